@@ -1,0 +1,36 @@
+# Compiles SQL and Lua into the program, so that it needs no file from the checkout.
+
+set(EMBED_DIR ${PROJECT_BINARY_DIR}/embedded)
+set(EMBED_SCRIPT ${CMAKE_CURRENT_LIST_DIR}/text_to_header.cmake)
+
+# Makes "folder/file.sql.h" from each folder/file.sql or .lua, and lists the headers in `result`.
+function(embed_texts result)
+  set(headers)
+  foreach(text ${ARGN})
+    file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR} ${text})
+    add_custom_command(
+      OUTPUT ${EMBED_DIR}/${name}.h
+      COMMAND ${CMAKE_COMMAND} -DINPUT=${text} -DOUTPUT=${EMBED_DIR}/${name}.h -P ${EMBED_SCRIPT}
+      DEPENDS ${text} ${EMBED_SCRIPT}
+      COMMENT "Embedding ${name}"
+      VERBATIM)
+    list(APPEND headers ${EMBED_DIR}/${name}.h)
+  endforeach()
+  set(${result} ${headers} PARENT_SCOPE)
+endfunction()
+
+# Makes "migrations/all.h", whose MIGRATIONS macro has a row for each NNN_name.up.sql.
+function(embed_migrations target)
+  file(GLOB texts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/migrations/*.sql)
+  embed_texts(headers ${texts})
+  target_sources(${target} PRIVATE ${headers})
+
+  list(FILTER texts INCLUDE REGEX "\\.up\\.sql$")
+  foreach(text ${texts})
+    get_filename_component(name ${text} NAME_WE)
+    string(APPEND includes "#include \"migrations/${name}.up.sql.h\"\n")
+    string(APPEND includes "#include \"migrations/${name}.down.sql.h\"\n")
+    string(APPEND rows " {.name = \"${name}\", .up = sql_${name}_up, .down = sql_${name}_down},")
+  endforeach()
+  file(CONFIGURE OUTPUT ${EMBED_DIR}/migrations/all.h CONTENT "${includes}#define MIGRATIONS${rows}\n")
+endfunction()

@@ -1,0 +1,16 @@
+/* Turning arbitrary bytes into text that JSON and Postgres accept. */
+#pragma once
+
+#include "common/base/arena.h"
+
+#define UTF8_REPLACEMENT "\xEF\xBF\xBD"
+
+/* The size of the character that the non-empty `text` begins with, or 0 if it is not UTF-8. */
+size_t utf8_character_size(struct bytes text);
+
+/* Whether `text` is UTF-8 with no NUL. */
+bool utf8_is_clean(struct bytes text);
+
+/* A copy without NULs, with U+FFFD for each invalid byte, cut between characters to `most` bytes.
+ */
+char *utf8_clean(struct arena *arena, struct bytes text, size_t most);

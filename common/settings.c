@@ -1,0 +1,221 @@
+#include "common/settings.h"
+
+#include <libpq-fe.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    SHORTEST_KEY = 32,
+    HOUR_MS = 3600 * 1000,
+};
+
+struct setting {
+    const char *name;
+    const char *help;
+    const char *fallback;
+    bool (*read)(const struct setting *setting, const char *text, struct error *error);
+    void *value;
+    int least, most;         /* for an integer */
+    enum settings_need need; /* the need that makes it compulsory */
+};
+
+struct settings settings;
+static struct arena arena; /* lasts as long as the process */
+
+static bool read_text(const struct setting *setting, const char *text, struct error *error)
+{
+    (void)error;
+    *(const char **)setting->value = arena_text(&arena, text);
+    return true;
+}
+
+static bool read_integer(const struct setting *setting, const char *text, struct error *error)
+{
+    int64_t value;
+    if (!integer_parse(text, setting->least, setting->most, &value))
+        return fail(error, ERROR_INVALID, "must be a whole number from %d to %d", setting->least,
+                    setting->most);
+    *(int *)setting->value = (int)value;
+    return true;
+}
+
+static bool read_key(const struct setting *setting, const char *text, struct error *error)
+{
+    if (strlen(text) < SHORTEST_KEY)
+        return fail(error, ERROR_INVALID,
+                    "must have at least %d characters; `openssl rand -hex 32` makes one",
+                    SHORTEST_KEY);
+    return read_text(setting, text, error);
+}
+
+static bool read_file_name(const struct setting *setting, const char *text, struct error *error)
+{
+    if (access(text, R_OK) != 0)
+        return fail(error, ERROR_INVALID, "cannot read %s: %m", text);
+    return read_text(setting, text, error);
+}
+
+static bool read_database_url(const struct setting *setting, const char *text, struct error *error)
+{
+    /* libpq's own message would quote the string, password and all. */
+    PQconninfoOption *options = PQconninfoParse(text, NULL);
+    if (!options)
+        return fail(error, ERROR_INVALID,
+                    "must be a libpq connection string, such as postgres://user:password@host/db");
+    PQconninfoFree(options);
+    return read_text(setting, text, error);
+}
+
+static bool read_redis_url(const struct setting *setting, const char *text, struct error *error)
+{
+    return redis_url_parse(&arena, text, setting->value, error);
+}
+
+static bool read_web_url(const struct setting *setting, const char *text, struct error *error)
+{
+    size_t size = strlen(text);
+    while (size && text[size - 1] == '/')
+        size--;
+    text = arena_copy(&arena, text, size);
+    if ((!text_starts_with(text, "http://") && !text_starts_with(text, "https://")) ||
+        strpbrk(text, " ?#"))
+        return fail(error, ERROR_INVALID, "must be a URL such as https://hooks.example.com");
+    return read_text(setting, text, error);
+}
+
+static bool read_endpoint(const struct setting *setting, const char *text, struct error *error)
+{
+    return endpoint_parse(bytes_of(text), 0, setting->value) ||
+           fail(error, ERROR_INVALID, "must be HOST:PORT, such as 127.0.0.1:8080 or [::]:8080");
+}
+
+static bool read_networks(const struct setting *setting, const char *text, struct error *error)
+{
+    return networks_parse(&arena, text, setting->value, error);
+}
+
+static bool read_log_level(const struct setting *setting, const char *text, struct error *error)
+{
+    return log_level_parse(text, setting->value) ||
+           fail(error, ERROR_INVALID, "must be debug, info, warning or error");
+}
+
+#define INTEGER(field, from, to)                                                                   \
+    .read = read_integer, .value = &settings.field, .least = (from), .most = (to)
+
+static const struct setting table[] = {
+    {.name = "DATABASE_URL",
+     .help = "Postgres, as any libpq connection string",
+     .read = read_database_url,
+     .value = &settings.database_url,
+     .need = NEEDS_POSTGRES},
+    {.name = "REDIS_URL",
+     .help = "redis://, rediss:// or redis+sentinel://host:port,host:port/name",
+     .read = read_redis_url,
+     .value = &settings.redis,
+     .need = NEEDS_REDIS},
+    {.name = "HOOKFLEET_REDIS_CA_FILE",
+     .help = "Certificates to trust for rediss://, in place of the system's",
+     .read = read_file_name,
+     .value = &settings.redis_ca_file},
+    {.name = "HOOKFLEET_WAIT_REPLICAS",
+     .help = "Redis replicas that must hold a job before it counts as stored",
+     .fallback = "0",
+     INTEGER(wait_replicas, 0, 100)},
+    {.name = "HOOKFLEET_OPERATOR_KEY",
+     .help = "The API key that administers every tenant",
+     .read = read_key,
+     .value = &settings.operator_key,
+     .need = NEEDS_OPERATOR_KEY},
+    {.name = "INTEGRATION_ENCRYPTION_KEY",
+     .help = "Encrypts stored secrets; its first 32 bytes count",
+     .read = read_key,
+     .value = &settings.encryption_key,
+     .need = NEEDS_ENCRYPTION_KEY},
+    {.name = "INTEGRATION_ENCRYPTION_KEY_OLD",
+     .help = "A second key that may decrypt, while keys are rotated",
+     .read = read_key,
+     .value = &settings.old_encryption_key},
+    {.name = "HOOKFLEET_LISTEN",
+     .help = "The ingress's address",
+     .fallback = "127.0.0.1:8080",
+     .read = read_endpoint,
+     .value = &settings.listen},
+    {.name = "HOOKFLEET_PUBLIC_URL",
+     .help = "The address that senders use",
+     .read = read_web_url,
+     .value = &settings.public_url},
+    {.name = "HOOKFLEET_TRUSTED_PROXIES",
+     .help = "Networks whose X-Forwarded-For counts",
+     .read = read_networks,
+     .value = &settings.trusted_proxies},
+    {.name = "HOOKFLEET_REQUEST_TIMEOUT_MS",
+     .help = "Time that a client gets to send a whole request",
+     .fallback = "30000",
+     INTEGER(request_timeout_ms, 100, HOUR_MS)},
+    {.name = "HOOKFLEET_BODY_BUDGET_MIB",
+     .help = "Memory for the large bodies in flight in one ingress",
+     .fallback = "64",
+     INTEGER(body_budget_mib, 26, 65536)},
+    {.name = "HOOKFLEET_MAX_CONNECTIONS",
+     .help = "Clients that one ingress keeps connected",
+     .fallback = "10000",
+     INTEGER(max_connections, 8, 1000000)},
+    {.name = "HOOKFLEET_BATCH_SIZE",
+     .help = "The most jobs that a worker takes from a queue at once",
+     .fallback = "500",
+     INTEGER(batch_size, 1, 1000)},
+    {.name = "HOOKFLEET_TENANT_WINDOW",
+     .help = "One tenant's share of a queue's ready and running jobs",
+     .fallback = "1500",
+     INTEGER(tenant_window, 1, 100000)},
+    {.name = "HOOKFLEET_LEASE_MS",
+     .help = "Silence after which a worker counts as dead",
+     .fallback = "8000",
+     INTEGER(lease_ms, 400, HOUR_MS)},
+    {.name = "HOOKFLEET_RETRY_BASE_MS",
+     .help = "The wait before a first retry; it doubles, up to 30 times this",
+     .fallback = "1000",
+     INTEGER(retry_base_ms, 1, HOUR_MS)},
+    {.name = "HOOKFLEET_STATEMENT_TIMEOUT_MS",
+     .help = "Time that one SQL statement may take",
+     .fallback = "10000",
+     INTEGER(statement_timeout_ms, 100, HOUR_MS)},
+    {.name = "HOOKFLEET_STORE_TIMEOUT_MS",
+     .help = "Silence after which Redis or Postgres counts as away",
+     .fallback = "2000",
+     INTEGER(store_timeout_ms, 100, HOUR_MS)},
+    {.name = "HOOKFLEET_LOG_LEVEL",
+     .help = "debug, info, warning or error",
+     .fallback = "info",
+     .read = read_log_level,
+     .value = &settings.log_level},
+};
+
+bool settings_load(unsigned needs, struct error *error)
+{
+    settings = (struct settings){0};
+    for (const struct setting *setting = table; setting < table + COUNT_OF(table); setting++) {
+        const char *text = getenv(setting->name);
+        if (!text || !*text)
+            text = setting->fallback;
+        if (text && !setting->read(setting, text, error))
+            return fail(error, ERROR_INVALID, "%s: %s", setting->name, error->message);
+    }
+    for (const struct setting *setting = table; setting < table + COUNT_OF(table); setting++) {
+        const char *text = getenv(setting->name);
+        if (needs & setting->need && (!text || !*text))
+            return fail(error, ERROR_INVALID, "%s is not set (%s)", setting->name, setting->help);
+    }
+    return true;
+}
+
+void settings_print_help(FILE *out)
+{
+    for (const struct setting *setting = table; setting < table + COUNT_OF(table); setting++) {
+        fprintf(out, "  %-32s %s", setting->name, setting->help);
+        if (setting->fallback)
+            fprintf(out, " [%s]", setting->fallback);
+        fputc('\n', out);
+    }
+}

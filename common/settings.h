@@ -1,0 +1,52 @@
+/* Every setting. They come from the environment, are read once, and never change afterwards. */
+#pragma once
+
+#include <stdio.h>
+
+#include "common/base/log.h"
+#include "common/net/address.h"
+#include "common/redis/url.h"
+
+/* Text that is unset and has no default is NULL. The table in settings.c describes each. */
+struct settings {
+    const char *database_url;
+    struct redis_url redis;
+    const char *redis_ca_file;
+    int wait_replicas;
+
+    const char *operator_key;
+    const char *encryption_key;
+    const char *old_encryption_key;
+
+    struct endpoint listen;
+    const char *public_url;
+    struct networks trusted_proxies;
+    int request_timeout_ms;
+    int body_budget_mib;
+    int max_connections;
+
+    int batch_size;
+    int tenant_window;
+    int lease_ms;
+    int retry_base_ms;
+    int statement_timeout_ms;
+    int store_timeout_ms;
+
+    enum log_level log_level;
+};
+
+extern struct settings settings;
+
+/* What a command cannot run without. */
+enum settings_need {
+    NEEDS_POSTGRES = 1 << 0,
+    NEEDS_REDIS = 1 << 1,
+    NEEDS_OPERATOR_KEY = 1 << 2,
+    NEEDS_ENCRYPTION_KEY = 1 << 3,
+};
+
+/* Fills `settings`. An error names the setting that is bad or missing, and never shows a secret. */
+MUST_CHECK bool settings_load(unsigned needs, struct error *error);
+
+/* Lists every setting with its meaning and default. */
+void settings_print_help(FILE *out);
