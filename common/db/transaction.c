@@ -1,0 +1,255 @@
+/* Transactions: statements pipelined over one connection, with a deadline on every wait. */
+#include <poll.h>
+#include <stdlib.h>
+
+#include "common/base/clock.h"
+#include "common/db/pool.h"
+#include "common/db/statement.h"
+#include "common/db/transaction.sql.h"
+#include "common/settings.h"
+
+/* libpq's buffers never shrink, so a connection that carried this much is not kept. */
+#define LARGE_TRANSFER (16 * MIB)
+
+struct awaited {
+    struct db_result result;
+    struct awaited *next;
+};
+
+struct db_session {
+    struct db_pool *pool;
+    PGconn *connection; /* NULL once the transaction has ended */
+    bool broken;        /* in no state to be used again */
+    int timeout_ms;
+    size_t transferred;
+    struct awaited *first, **end; /* sent, and not yet answered */
+
+    /* The first round trip also reads the server's clock. */
+    const struct db_result *clock;
+    int64_t began_us;
+};
+
+static enum error_kind kind_of(const char *sqlstate)
+{
+    static const struct {
+        const char *prefix;
+        enum error_kind kind;
+    } kinds[] = {
+        {"23505", ERROR_CONFLICT},    /* unique violation */
+        {"40", ERROR_BUSY},           /* deadlock, serialisation failure */
+        {"55P03", ERROR_BUSY},        /* lock timeout */
+        {"57014", ERROR_TIMEOUT},     /* statement timeout */
+        {"08", ERROR_UNAVAILABLE},    /* connection lost */
+        {"25006", ERROR_UNAVAILABLE}, /* read-only: a standby now */
+        {"25P03", ERROR_UNAVAILABLE}, /* we were frozen past the idle timeout */
+        {"53", ERROR_UNAVAILABLE},    /* out of disk, memory or connections */
+        {"57P", ERROR_UNAVAILABLE},   /* shutting down or starting up */
+        {"58", ERROR_UNAVAILABLE},    /* I/O error */
+    };
+    if (!sqlstate)
+        return ERROR_UNAVAILABLE; /* from libpq itself */
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (text_starts_with(sqlstate, kinds[i].prefix))
+            return kinds[i].kind;
+    return ERROR_FAILED;
+}
+
+static bool lose_connection(struct db_transaction *transaction, const char *cause)
+{
+    transaction->session->broken = true;
+    if (!db_failed(transaction))
+        error_set(&transaction->error, ERROR_UNAVAILABLE, "lost Postgres: %s", cause);
+    return false;
+}
+
+static void note_failure(struct db_transaction *transaction, const PGresult *failure)
+{
+    const char *sqlstate = PQresultErrorField(failure, PG_DIAG_SQLSTATE);
+    if (kind_of(sqlstate) == ERROR_UNAVAILABLE)
+        transaction->session->broken = true;
+    if (db_failed(transaction))
+        return;
+    /* Not the detail, which quotes the row and so may hold a secret. */
+    const char *message = PQresultErrorField(failure, PG_DIAG_MESSAGE_PRIMARY);
+    error_set(&transaction->error, kind_of(sqlstate), "Postgres: %s",
+              message ? message : PQresultErrorMessage(failure));
+    transaction->sqlstate = sqlstate;
+    transaction->constraint = PQresultErrorField(failure, PG_DIAG_CONSTRAINT_NAME);
+}
+
+/* Sends and receives until libpq has a result ready, or the server has been silent too long. */
+static bool await_result(struct db_transaction *transaction)
+{
+    struct db_session *session = transaction->session;
+    int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;
+    while (PQisBusy(session->connection)) {
+        int unsent = PQflush(session->connection);
+        struct pollfd watched = {PQsocket(session->connection), POLLIN | (unsent ? POLLOUT : 0)};
+        if (unsent >= 0 && PQisBusy(session->connection) && poll(&watched, 1, silence_ms) == 0)
+            return lose_connection(transaction, "no answer in time");
+        if (unsent < 0 || !PQconsumeInput(session->connection))
+            return lose_connection(transaction, PQerrorMessage(session->connection));
+    }
+    return true;
+}
+
+static void release_result(void *result)
+{
+    PQclear(result);
+}
+
+/* NULL ends one statement's results, or means that the connection is lost. */
+static PGresult *next_result(struct db_transaction *transaction)
+{
+    struct db_session *session = transaction->session;
+    if (session->broken || !await_result(transaction))
+        return NULL;
+    PGresult *result = PQgetResult(session->connection);
+    if (result) {
+        arena_defer(transaction->arena, release_result, result);
+        session->transferred += PQresultMemorySize(result);
+        if (PQresultStatus(result) == PGRES_FATAL_ERROR)
+            note_failure(transaction, result);
+    }
+    return result;
+}
+
+static void receive(struct db_transaction *transaction, struct db_result *result)
+{
+    for (PGresult *rows; (rows = next_result(transaction));)
+        *result = (struct db_result){.rows = rows,
+                                     .row_count = (size_t)PQntuples(rows),
+                                     .rows_changed = strtoul(PQcmdTuples(rows), NULL, 10)};
+}
+
+static struct db_result *send_statement(struct db_transaction *transaction,
+                                        const struct db_statement *statement)
+{
+    struct db_session *session = transaction->session;
+    struct awaited *awaited = ARENA_NEW(transaction->arena, struct awaited);
+    if (!PQsendQueryParams(session->connection, statement->sql, statement->count, statement->types,
+                           statement->values, statement->sizes, statement->formats, 0))
+        lose_connection(transaction, PQerrorMessage(session->connection));
+    for (int i = 0; i < statement->count; i++)
+        session->transferred += (size_t)statement->sizes[i];
+    *session->end = awaited;
+    session->end = &awaited->next;
+    return &awaited->result;
+}
+
+struct db_result *db_send(struct db_transaction *transaction, const char *sql,
+                          const struct db_argument *arguments)
+{
+    struct db_statement statement;
+    if (db_failed(transaction) ||
+        !db_statement_bind(&statement, transaction->arena, sql, arguments, &transaction->error))
+        return ARENA_NEW(transaction->arena, struct db_result);
+    return send_statement(transaction, &statement);
+}
+
+bool db_wait(struct db_transaction *transaction)
+{
+    struct db_session *session = transaction->session;
+    if (!session->first || session->broken)
+        return !db_failed(transaction);
+
+    if (!PQpipelineSync(session->connection))
+        return lose_connection(transaction, PQerrorMessage(session->connection));
+    for (; session->first; session->first = session->first->next)
+        receive(transaction, &session->first->result);
+    session->end = &session->first;
+    if (PQresultStatus(next_result(transaction)) != PGRES_PIPELINE_SYNC)
+        return lose_connection(transaction, "the pipeline did not end");
+
+    if (session->clock && session->clock->row_count)
+        clock_observe(db_integer(db_row(session->clock, 0), "now_us"), session->began_us,
+                      clock_now_us());
+    session->clock = NULL;
+    return !db_failed(transaction);
+}
+
+struct db_result *db_query(struct db_transaction *transaction, const char *sql,
+                           const struct db_argument *arguments)
+{
+    struct db_result *result = db_send(transaction, sql, arguments);
+    db_wait(transaction);
+    return result;
+}
+
+bool db_script(struct db_transaction *transaction, const char *sql)
+{
+    if (!db_wait(transaction))
+        return false;
+    PGconn *connection = transaction->session->connection;
+    if (!PQexitPipelineMode(connection) || !PQsendQuery(connection, sql))
+        return lose_connection(transaction, PQerrorMessage(connection));
+    receive(transaction, &(struct db_result){0});
+    PQenterPipelineMode(connection);
+    return !db_failed(transaction);
+}
+
+void db_rollback(struct db_transaction *transaction)
+{
+    struct db_session *session = transaction->session;
+    if (!session->connection)
+        return;
+    /* A failure skips the rest of its pipeline, so the ROLLBACK needs one of its own. */
+    db_wait(transaction);
+    if (!session->broken && PQtransactionStatus(session->connection) != PQTRANS_IDLE) {
+        send_statement(transaction, &(struct db_statement){.sql = "ROLLBACK"});
+        db_wait(transaction);
+    }
+    db_pool_return(session->pool, session->connection,
+                   !session->broken && session->transferred < LARGE_TRANSFER);
+    session->connection = NULL;
+    session->broken = true;
+}
+
+bool db_commit(struct db_transaction *transaction, struct error *error)
+{
+    db_send(transaction, "COMMIT", NULL);
+    db_rollback(transaction); /* which finds nothing to undo, unless something failed */
+    if (db_failed(transaction))
+        *error = transaction->error;
+    return !db_failed(transaction);
+}
+
+static void release_transaction(void *transaction)
+{
+    struct db_transaction *abandoned = transaction;
+    if (abandoned->session->connection)
+        db_pool_return(abandoned->session->pool, abandoned->session->connection, false);
+}
+
+struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena, int timeout_ms)
+{
+    struct db_transaction *transaction = ARENA_NEW(arena, struct db_transaction);
+    struct db_session *session = ARENA_NEW(arena, struct db_session);
+    *transaction = (struct db_transaction){.arena = arena, .session = session};
+    *session = (struct db_session){.pool = pool, .timeout_ms = timeout_ms, .end = &session->first};
+    session->connection = db_pool_take(pool, &transaction->error);
+    session->began_us = clock_now_us();
+    arena_defer(arena, release_transaction, transaction);
+
+    /*
+     * A lock is given up on well before its statement would be, so that waiting for one is never
+     * mistaken for a hang. A frozen client's locks are freed before its jobs go to another worker.
+     */
+    int lock_ms = timeout_ms / 4, idle_ms = timeout_ms ? db_idle_timeout_ms() : 0;
+    db_send(transaction, "BEGIN ISOLATION LEVEL READ COMMITTED", NULL);
+    session->clock = db_send(transaction, sql_configure_transaction,
+                             DB_ARGUMENTS({"statement_ms", arena_format(arena, "%d", timeout_ms)},
+                                          {"lock_ms", arena_format(arena, "%d", lock_ms)},
+                                          {"idle_ms", arena_format(arena, "%d", idle_ms)}));
+    return transaction;
+}
+
+struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena)
+{
+    return db_begin_within(pool, arena, settings.statement_timeout_ms);
+}
+
+int db_idle_timeout_ms(void)
+{
+    return settings.lease_ms * 3 / 4;
+}

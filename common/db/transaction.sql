@@ -1,0 +1,9 @@
+-- name: configure_transaction
+SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
+    set_config('statement_timeout', :statement_ms, true),
+    set_config('lock_timeout', :lock_ms, true),
+    set_config('idle_in_transaction_session_timeout', :idle_ms, true),
+    set_config('application_name', 'hookfleet', true),
+    set_config('TimeZone', 'UTC', true),
+    set_config('bytea_output', 'hex', true),
+    set_config('jit', 'off', true)

@@ -1,0 +1,1 @@
+DROP TABLE hookfleet.outbox, hookfleet.events;
