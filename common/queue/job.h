@@ -1,0 +1,60 @@
+/* A job, and its form in Redis: a line of JSON, then its raw body. */
+#pragma once
+
+#include "common/base/json.h"
+#include "common/base/uuid.h"
+
+#define QUEUE_EVENTS "events"
+#define QUEUE_SYNC "sync"
+#define QUEUE_DELIVERIES "deliveries"
+#define QUEUE_DEFAULT "default"
+
+/* The lane of requests that proved no right to be heard. No tenant's slug begins like it. */
+#define TENANT_REJECTED "_rejected"
+
+enum job_verdict {
+    JOB_SUCCEEDED,
+    JOB_RETRY,  /* it failed, which uses an attempt */
+    JOB_SNOOZE, /* it could not run just now, which uses none */
+    JOB_DEAD,   /* it is given up on, and goes to the dead-letter queue */
+};
+
+struct job {
+    struct uuid id;
+    const char *type;
+    const char *tenant; /* its slug */
+    const char *lane;   /* a lane within the tenant, or NULL */
+    bool ordered;       /* its lane runs one job at a time, in order */
+    int max_attempts;   /* 0 for the usual number */
+    int replay;         /* how many times it has been replayed */
+    int64_t created_us; /* for a webhook, when it arrived */
+    json_t *args;       /* NULL if it has none */
+    struct bytes body;
+
+    /* Its history. */
+    int failures;
+    int64_t snoozed_since_us; /* 0 unless its last run ended in a snooze */
+
+    /* How long to wait before running it: when it is pushed, retried or snoozed. */
+    int64_t delay_ms;
+
+    /* Set by the queue, on a job that a worker has taken. */
+    const char *entry_id;
+    const char
+        *body_key; /* where a large body is kept; until it is fetched, only body.size is set */
+    bool suspect;  /* a worker died holding it */
+
+    /* Set by running it. */
+    enum job_verdict verdict;
+    const char *error; /* NULL if it succeeded */
+};
+
+/* Writes the job's line of JSON, without a line break. */
+void job_write_line(struct buffer *out, const struct job *job);
+
+/* Reads a job, whose body then points into `text`. An id and a time are made up if it has none. */
+MUST_CHECK bool job_parse(struct arena *arena, struct bytes text, struct job *job,
+                          struct error *error);
+
+/* Whether `name` may name a queue: 1 to 64 letters, digits, '_', '-' and '.'. */
+bool job_queue_name_is_valid(const char *name);

@@ -1,0 +1,11 @@
+/* How deep and how old the queues are. */
+#pragma once
+
+#include "common/base/json.h"
+#include "common/redis/client.h"
+
+/*
+ * An array with an object for each queue, by name: name, ready, running, waiting, delayed, dead,
+ * paused and oldestAgeSeconds. NULL on failure.
+ */
+json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *error);
