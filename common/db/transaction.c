@@ -11,6 +11,9 @@
 /* libpq's buffers never shrink, so a connection that carried this much is not kept. */
 #define LARGE_TRANSFER (16 * MIB)
 
+/* However short the lease, a live process needs time to think between two statements. */
+#define SHORTEST_IDLE_TIMEOUT_MS 2000
+
 struct awaited {
     struct db_result result;
     struct awaited *next;
@@ -251,5 +254,5 @@ struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena)
 
 int db_idle_timeout_ms(void)
 {
-    return settings.lease_ms * 3 / 4;
+    return MAX(settings.lease_ms * 3 / 4, SHORTEST_IDLE_TIMEOUT_MS);
 }

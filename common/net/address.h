@@ -45,3 +45,8 @@ struct endpoint {
 
 /* "host:port" or "[::1]:port". The port may be left out unless `default_port` is 0. */
 MUST_CHECK bool endpoint_parse(struct bytes text, int default_port, struct endpoint *endpoint);
+
+static inline bool endpoint_equal(const struct endpoint *a, const struct endpoint *b)
+{
+    return a->port == b->port && text_equal(a->host, b->host);
+}

@@ -24,10 +24,12 @@ struct job {
     const char *type;
     const char *tenant; /* its slug */
     const char *lane;   /* a lane within the tenant, or NULL */
-    bool ordered;       /* its lane runs one job at a time, in order */
+    int lane_window;    /* how many of that lane's jobs may run at once; 0 for any number */
+    bool ordered;       /* its lane runs one job at a time, in order, across retries */
     int max_attempts;   /* 0 for the usual number */
     int replay;         /* how many times it has been replayed */
     int64_t created_us; /* for a webhook, when it arrived */
+    int64_t due_us;     /* when it may run; 0 for at once */
     json_t *args;       /* NULL if it has none */
     struct bytes body;
 
@@ -35,14 +37,14 @@ struct job {
     int failures;
     int64_t snoozed_since_us; /* 0 unless its last run ended in a snooze */
 
-    /* How long to wait before running it: when it is pushed, retried or snoozed. */
-    int64_t delay_ms;
+    /* A large job's args and body are under a key of their own, until queue_load_payload(). */
+    const char *payload_id;
+    size_t payload_size;
 
     /* Set by the queue, on a job that a worker has taken. */
     const char *entry_id;
-    const char
-        *body_key; /* where a large body is kept; until it is fetched, only body.size is set */
-    bool suspect;  /* a worker died holding it */
+    int crashes;  /* workers that died holding it */
+    bool suspect; /* that happened at least once */
 
     /* Set by running it. */
     enum job_verdict verdict;
@@ -55,6 +57,13 @@ void job_write_line(struct buffer *out, const struct job *job);
 /* Reads a job, whose body then points into `text`. An id and a time are made up if it has none. */
 MUST_CHECK bool job_parse(struct arena *arena, struct bytes text, struct job *job,
                           struct error *error);
+
+/* Wraps what is no job at all in one that a worker sends to the dead-letter queue, with `cause`. */
+#define JOB_UNREADABLE "unreadable"
+struct job job_unreadable(struct arena *arena, struct bytes text, const char *cause);
+
+/* Whether `name` may name a tenant's lane: a slug, or one of our own that begin with '_'. */
+bool job_tenant_is_valid(const char *name);
 
 /* Whether `name` may name a queue: 1 to 64 letters, digits, '_', '-' and '.'. */
 bool job_queue_name_is_valid(const char *name);

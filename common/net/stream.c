@@ -1,0 +1,181 @@
+#include "common/net/stream.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <poll.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+struct stream {
+    int socket;
+    SSL *tls; /* NULL for plain TCP */
+};
+
+static bool await(int socket, short events, int timeout_ms, struct error *error)
+{
+    struct pollfd watched = {.fd = socket, .events = events};
+    int ready;
+    do
+        ready = poll(&watched, 1, timeout_ms);
+    while (ready < 0 && errno == EINTR);
+    return ready > 0 || fail(error, ERROR_UNAVAILABLE, "no answer in %d ms", timeout_ms);
+}
+
+static bool connect_socket(int socket, const struct addrinfo *to, int timeout_ms,
+                           struct error *error)
+{
+    int failure = connect(socket, to->ai_addr, to->ai_addrlen) == 0 ? 0 : errno;
+    if (failure == EINPROGRESS) {
+        if (!await(socket, POLLOUT, timeout_ms, error))
+            return false;
+        getsockopt(socket, SOL_SOCKET, SO_ERROR, &failure, &(socklen_t){sizeof failure});
+    }
+    setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    return failure == 0 || fail(error, ERROR_UNAVAILABLE, "%s", strerror(failure));
+}
+
+/* A socket connected to the first of the host's addresses that answers, or -1. */
+static int connect_endpoint(const struct endpoint *endpoint, int timeout_ms, struct error *error)
+{
+    char port[8];
+    snprintf(port, sizeof port, "%d", endpoint->port);
+    struct addrinfo *found, wanted = {.ai_socktype = SOCK_STREAM};
+    int failure = getaddrinfo(endpoint->host, port, &wanted, &found);
+    if (failure) {
+        error_set(error, ERROR_UNAVAILABLE, "%s", gai_strerror(failure));
+        return -1;
+    }
+    int connected = -1;
+    for (const struct addrinfo *to = found; to && connected < 0; to = to->ai_next) {
+        connected = socket(to->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+        if (connected < 0) {
+            error_set(error, ERROR_UNAVAILABLE, "%m");
+        } else if (!connect_socket(connected, to, timeout_ms, error)) {
+            close(connected);
+            connected = -1;
+        }
+    }
+    freeaddrinfo(found);
+    return connected;
+}
+
+/* After a call that gave `result` and moved nothing: waits until it is worth making again. */
+static bool await_progress(struct stream *stream, int result, short events, int timeout_ms,
+                           struct error *error)
+{
+    if (!stream->tls) {
+        if (result < 0 && (errno == EAGAIN || errno == EINTR))
+            return await(stream->socket, events, timeout_ms, error);
+        return fail(error, ERROR_UNAVAILABLE, "%s", result ? strerror(errno) : "connection closed");
+    }
+    int need = SSL_get_error(stream->tls, result);
+    if (need == SSL_ERROR_WANT_READ || need == SSL_ERROR_WANT_WRITE)
+        return await(stream->socket, need == SSL_ERROR_WANT_READ ? POLLIN : POLLOUT, timeout_ms,
+                     error);
+    const char *reason = ERR_reason_error_string(ERR_get_error());
+    ERR_clear_error();
+    return fail(error, ERROR_UNAVAILABLE, "TLS: %s", reason ? reason : "connection closed");
+}
+
+/* Loading certificates is slow, and a process trusts one set, so all streams share a context. */
+static SSL_CTX *tls_context(const char *ca_file)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static SSL_CTX *context;
+    pthread_mutex_lock(&lock);
+    if (!context) {
+        context = must(SSL_CTX_new(TLS_client_method()));
+        SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+        SSL_CTX_set_verify(context, SSL_VERIFY_PEER, NULL);
+        SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE);
+        /* If this fails then nothing is trusted, and the handshake says so. */
+        if (ca_file)
+            SSL_CTX_load_verify_file(context, ca_file);
+        else
+            SSL_CTX_set_default_verify_paths(context);
+    }
+    pthread_mutex_unlock(&lock);
+    return context;
+}
+
+static bool start_tls(struct stream *stream, const char *host, struct stream_options options,
+                      struct error *error)
+{
+    stream->tls = must(SSL_new(tls_context(options.ca_file)));
+    SSL_set_fd(stream->tls, stream->socket);
+    if (!X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(stream->tls), host) &&
+        !(SSL_set_tlsext_host_name(stream->tls, host) && SSL_set1_host(stream->tls, host)))
+        return fail(error, ERROR_MISCONFIGURED, "no certificate can name this host");
+
+    ERR_clear_error();
+    for (int result; (result = SSL_connect(stream->tls)) != 1;) {
+        if (await_progress(stream, result, POLLIN, options.timeout_ms, error))
+            continue;
+        long verdict = SSL_get_verify_result(stream->tls);
+        if (verdict != X509_V_OK)
+            error_set(error, ERROR_MISCONFIGURED, "its certificate is refused: %s",
+                      X509_verify_cert_error_string(verdict));
+        return false;
+    }
+    return true;
+}
+
+struct stream *stream_open(const struct endpoint *endpoint, struct stream_options options,
+                           struct error *error)
+{
+    int socket = connect_endpoint(endpoint, options.timeout_ms, error);
+    if (socket < 0)
+        return NULL;
+    struct stream *stream = must_allocate(sizeof *stream);
+    stream->socket = socket;
+    if (options.tls && !start_tls(stream, endpoint->host, options, error)) {
+        stream_close(stream);
+        return NULL;
+    }
+    return stream;
+}
+
+void stream_close(struct stream *stream)
+{
+    SSL_free(stream->tls);
+    close(stream->socket);
+    free(stream);
+}
+
+bool stream_write(struct stream *stream, struct bytes data, int timeout_ms, struct error *error)
+{
+    for (size_t sent = 0; sent < data.size;) {
+        size_t size = MIN(data.size - sent, MIB);
+        int result = stream->tls ? SSL_write(stream->tls, data.data + sent, (int)size)
+                                 : (int)write(stream->socket, data.data + sent, size);
+        if (result > 0)
+            sent += (size_t)result;
+        else if (!await_progress(stream, result, POLLOUT, timeout_ms, error))
+            return false;
+    }
+    return true;
+}
+
+size_t stream_read(struct stream *stream, void *out, size_t capacity, int timeout_ms,
+                   struct error *error)
+{
+    for (;;) {
+        int result = stream->tls ? SSL_read(stream->tls, out, (int)capacity)
+                                 : (int)read(stream->socket, out, capacity);
+        if (result > 0)
+            return (size_t)result;
+        if (!await_progress(stream, result, POLLIN, timeout_ms, error))
+            return 0;
+    }
+}
+
+bool stream_is_spoiled(const struct stream *stream)
+{
+    struct pollfd watched = {.fd = stream->socket, .events = POLLIN};
+    return poll(&watched, 1, 0) != 0;
+}

@@ -1,0 +1,12 @@
+-- Deletes jobs that succeeded, and admits those that waited for their places.
+--
+-- ARGV[2]  JSON: { lanes = entry ids by lane, payloads = their ids, replayed = job ids }
+
+local batch = cjson.decode(ARGV[2])
+
+for lane, ids in pairs(batch.lanes) do remove_entries(lane, unpack(ids)) end
+for _, id in ipairs(batch.payloads) do redis.call('UNLINK', payload_key(id)) end
+
+-- A replay can overtake the burial of the run before it.
+for _, job_id in ipairs(batch.replayed) do forget_death(job_id) end
+commit()

@@ -1,0 +1,176 @@
+-- What every script of a queue begins with: its keys, its lanes, and the moves between them.
+--
+-- KEYS[1]  the stream. The queue's other keys share its hash tag, and so its Cluster slot.
+-- KEYS[2]  a key that never exists. While the slot is migrating, Redis refuses a script that names
+--          a missing key, so none ever runs with half of the queue on another node.
+-- ARGV[1]  the tenant window. Each script's own arguments follow.
+--
+-- A job passes its named lane, if it has one, then its tenant's lane, and enters the stream. It
+-- holds a place in each lane that it has passed until it leaves the stream.
+
+local GROUP = 'workers'
+local PAGE = 500 -- bounds the work of one call, as Redis does nothing else meanwhile
+
+local prefix = string.sub(KEYS[1], 1, -#'stream' - 1)
+local keys = {
+    stream = KEYS[1],
+    lanes = prefix .. 'lanes',
+    state = prefix .. 'state',
+    inbox = prefix .. 'inbox',
+    delayed = prefix .. 'delayed',
+    resting = prefix .. 'resting',
+    workers = prefix .. 'workers',
+    dead = prefix .. 'dead',
+    dead_ids = prefix .. 'dead-ids',
+}
+local function lane_key(name) return prefix .. 'lane:' .. name end
+local function payload_key(id) return prefix .. 'payload:' .. id end
+
+local clock = redis.call('TIME')
+local now_ms = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local paused = redis.call('HEXISTS', keys.state, 'paused') == 1
+local tenant_window = paused and 0 or tonumber(ARGV[1])
+
+local function field_of(pairs_list, name)
+    for i = 1, #pairs_list, 2 do
+        if pairs_list[i] == name then return pairs_list[i + 1] end
+    end
+end
+
+-- A job's line of JSON, without its args.
+local function line_of(job)
+    local line = string.match(job or '', '^[^\n]*')
+    local args = string.find(line, ',"args":', 1, true)
+    local ok, parsed = pcall(cjson.decode, args and string.sub(line, 1, args - 1) .. '}' or line)
+    if ok and type(parsed) == 'table' and type(parsed.tenant) == 'string' then return parsed end
+    return { tenant = '_rejected' }
+end
+
+local function lane_name_of(line)
+    return type(line.lane) == 'string' and line.tenant .. ':' .. line.lane or line.tenant
+end
+
+local function ensure_group()
+    if redis.call('EXISTS', keys.stream) == 0 or #redis.call('XINFO', 'GROUPS', keys.stream) == 0 then
+        redis.call('XGROUP', 'CREATE', keys.stream, GROUP, '0', 'MKSTREAM')
+    end
+end
+
+-- Lanes are read once, changed in memory, and written back by commit().
+local lanes, lanes_in_order = {}, {}
+local entries_added = 0
+
+local function get_lane(name)
+    if lanes[name] then return lanes[name] end
+    local stored = redis.call('HGET', keys.lanes, name)
+    local saved = stored and cjson.decode(stored) or { held = 0, waiting = 0 }
+    local lane = {
+        name = name,
+        key = lane_key(name),
+        saved = saved,
+        held = saved.held,
+        window = saved.window,
+        waiting = redis.call('LLEN', lane_key(name)),
+    }
+    local tenant = string.match(name, '^([^:]*):')
+    if tenant then
+        lane.tenant = get_lane(tenant)
+        lane.resting = redis.call('ZSCORE', keys.resting, name)
+    elseif lane.waiting < saved.waiting then
+        -- Deleted by hand, with whatever places those jobs held in named lanes.
+        redis.call('HSET', keys.state, 'miscounted', 1)
+    end
+    lanes[name] = lane
+    table.insert(lanes_in_order, lane)
+    return lane
+end
+
+local function room_in(lane)
+    if not lane.tenant then return tenant_window - lane.held end
+    if lane.resting then return 0 end
+    return (lane.window or math.huge) - lane.held
+end
+
+local enter
+
+local function pass(lane, job)
+    lane.held = lane.held + 1
+    if lane.tenant then return enter(lane.tenant, job) end
+    redis.call('XADD', keys.stream, '*', 'job', job)
+    entries_added = entries_added + 1
+end
+
+function enter(lane, job)
+    if lane.waiting == 0 and room_in(lane) > 0 then return pass(lane, job) end
+    lane.waiting = redis.call('RPUSH', lane.key, job)
+end
+
+-- Sends a job on its way. `window` is what it asks of its named lane, or 0.
+local function enqueue(lane_name, window, job)
+    local lane = get_lane(lane_name)
+    if lane.tenant and window > 0 then lane.window = window end
+    enter(lane, job)
+end
+
+local function free_places(lane, count)
+    lane.held = math.max(lane.held - count, 0)
+    if lane.tenant then free_places(lane.tenant, count) end
+end
+
+-- Takes entries of one lane out of the stream. Returns how many were still there: one that is not
+-- has been given to another worker, or deleted by hand, and is no longer the caller's to settle.
+local function remove_entries(lane_name, ...)
+    redis.call('XACK', keys.stream, GROUP, ...)
+    local removed = redis.call('XDEL', keys.stream, ...)
+    free_places(get_lane(lane_name), removed)
+    entries_added = entries_added - removed
+    return removed
+end
+
+local function admit(lane)
+    local count = math.min(room_in(lane), lane.waiting, 4 * PAGE)
+    if count <= 0 then return end
+    lane.waiting = lane.waiting - count
+    for _, job in ipairs(redis.call('LPOP', lane.key, count)) do pass(lane, job) end
+end
+
+local function save(lane)
+    local saved = lane.saved
+    if lane.held == saved.held and lane.waiting == saved.waiting and lane.window == saved.window then
+        return
+    end
+    if lane.held == 0 and lane.waiting == 0 then return redis.call('HDEL', keys.lanes, lane.name) end
+    redis.call('HSET', keys.lanes, lane.name,
+        cjson.encode({ held = lane.held, waiting = lane.waiting, window = lane.window }))
+end
+
+-- Ends every script that touches lanes: fills the places that are free, and saves the counts.
+local function commit()
+    for _, lane in ipairs(lanes_in_order) do admit(lane) end
+    for _, lane in ipairs(lanes_in_order) do save(lane) end
+    if entries_added ~= 0 then redis.call('HINCRBY', keys.state, 'entries', entries_added) end
+end
+
+-- Puts a taken entry back at the end of the stream. Its new id shuts out whoever had the old one.
+-- `count_crash` gets the crashes so far, and returns the new number.
+local function requeue(id, count_crash)
+    local entry = redis.call('XRANGE', keys.stream, id, id)[1]
+    redis.call('XACK', keys.stream, GROUP, id)
+    if not entry then return end
+    redis.call('XDEL', keys.stream, id)
+    local crashes = count_crash(tonumber(field_of(entry[2], 'crashes')) or 0)
+    redis.call('XADD', keys.stream, '*', 'job', field_of(entry[2], 'job') or '', 'crashes', crashes)
+end
+
+-- Removes a job from the dead-letter queue, with its payload unless that is `kept_payload`.
+local function forget_death(job_id, kept_payload)
+    local id = redis.call('HGET', keys.dead_ids, job_id)
+    if not id then return end
+    local entry = redis.call('XRANGE', keys.dead, id, id)[1]
+    local payload = entry and line_of(field_of(entry[2], 'job')).payloadId
+    if payload and payload ~= kept_payload then redis.call('UNLINK', payload_key(payload)) end
+    redis.call('XDEL', keys.dead, id)
+    redis.call('HDEL', keys.dead_ids, job_id)
+end
+

@@ -1,0 +1,24 @@
+-- Sends on the delayed jobs that are due, and wakes the lanes that have rested long enough.
+--
+-- Returns the milliseconds until there is more to do, or -1 if nothing is waiting for its time.
+
+local function take_due(key)
+    local due = redis.call('ZRANGE', key, '-inf', now_ms, 'BYSCORE', 'LIMIT', 0, PAGE)
+    if #due > 0 then redis.call('ZREMRANGEBYRANK', key, 0, #due - 1) end
+    return due
+end
+
+local function wait_for(key)
+    local first = redis.call('ZRANGE', key, 0, 0, 'WITHSCORES')[2]
+    return first and math.max(first - now_ms, 0) or math.huge
+end
+
+for _, lane_name in ipairs(take_due(keys.resting)) do get_lane(lane_name) end
+for _, job in ipairs(take_due(keys.delayed)) do
+    local line = line_of(job)
+    enqueue(lane_name_of(line), line.ordered and 1 or tonumber(line.laneWindow) or 0, job)
+end
+commit()
+
+local wait_ms = math.min(wait_for(keys.resting), wait_for(keys.delayed))
+return wait_ms == math.huge and -1 or wait_ms

@@ -1,0 +1,96 @@
+#include "common/queue/outbox.h"
+
+#include "common/db/rows.h"
+#include "common/queue/outbox.sql.h"
+#include "common/queue/queue.h"
+
+void outbox_add(struct db_transaction *transaction, const char *queue, struct job *const *jobs,
+                size_t count)
+{
+    struct db_rows *rows = db_rows_new(transaction->arena);
+    struct buffer *line = buffer_new(transaction->arena);
+    for (size_t i = 0; i < count; i++) {
+        line->size = 0;
+        job_write_line(line, jobs[i]);
+        db_put_text(rows, "tenant", jobs[i]->tenant);
+        db_put_text(rows, "job", line->data);
+        db_put_bytes(rows, "body", jobs[i]->body);
+    }
+    db_send_rows(transaction, sql_add_to_outbox, rows, DB_ARGUMENTS({"queue", queue}));
+}
+
+static struct job *read_job(struct arena *arena, struct db_row row)
+{
+    /* SQL may have written the JSON over several lines. */
+    char *line = arena_text(arena, db_text(row, "job"));
+    for (char *at = line; (at = strchr(at, '\n'));)
+        *at = ' ';
+
+    struct job *job = ARENA_NEW(arena, struct job);
+    struct error error;
+    if (job_parse(arena, bytes_of(line), job, &error))
+        job->body = db_bytes(arena, row, "body");
+    else
+        *job = job_unreadable(arena, bytes_of(line), error.message);
+    if (db_text(row, "due_us"))
+        job->due_us = db_integer(row, "due_us");
+    return job;
+}
+
+/* The rows come sorted by queue. */
+static bool push_rows(struct redis *redis, struct arena *arena, const struct db_result *rows,
+                      struct error *error)
+{
+    struct job **jobs = ARENA_ARRAY(arena, struct job *, rows->row_count);
+    for (size_t i = 0, count = 0; i < rows->row_count; i++) {
+        jobs[count++] = read_job(arena, db_row(rows, i));
+        const char *name = db_text(db_row(rows, i), "queue");
+        if (text_equal(name, db_text(db_row(rows, i + 1), "queue")))
+            continue;
+        struct queue queue = {redis, job_queue_name_is_valid(name) ? name : QUEUE_DEFAULT};
+        if (!queue_register(queue, error) || !queue_push(queue, jobs, count, error))
+            return false;
+        count = 0;
+    }
+    return true;
+}
+
+static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
+                  const char *turn_sql, bool *moved, struct error *error)
+{
+    struct arena arena = {0};
+    struct db_transaction *transaction = db_begin(pool, &arena);
+    const struct db_argument *arguments = DB_ARGUMENTS({"tenant", tenant});
+    bool pushed = true;
+    if (db_boolean(db_row(db_query(transaction, turn_sql, arguments), 0), "ours")) {
+        struct db_result *rows = db_query(transaction, sql_take_from_outbox, arguments);
+        pushed = push_rows(redis, &arena, rows, error);
+        *moved = *moved || rows->row_count > 0;
+    }
+    if (!pushed)
+        db_rollback(transaction);
+    bool relayed = pushed && db_commit(transaction, error);
+    arena_release(&arena);
+    return relayed;
+}
+
+bool outbox_relay(struct db_pool *pool, struct redis *redis, const char *tenant,
+                  struct error *error)
+{
+    return relay(pool, redis, tenant, sql_await_outbox_turn, &(bool){false}, error);
+}
+
+bool outbox_sweep(struct db_pool *pool, struct redis *redis, bool *more, struct error *error)
+{
+    struct arena arena = {0};
+    struct db_transaction *transaction = db_begin(pool, &arena);
+    struct db_result *tenants = db_send(transaction, sql_list_outbox_tenants, NULL);
+    bool swept = db_commit(transaction, error);
+    *more = false;
+    for (size_t i = 0; swept && i < tenants->row_count; i++)
+        swept = relay(pool, redis, db_text(db_row(tenants, i), "tenant"), sql_try_outbox_turn, more,
+                      error);
+    *more = *more && swept;
+    arena_release(&arena);
+    return swept;
+}

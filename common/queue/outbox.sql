@@ -1,0 +1,35 @@
+-- name: add_to_outbox
+INSERT INTO hookfleet.outbox (queue, tenant, job, body)
+SELECT :queue, tenant, job::json, body FROM unnest(:tenant, :job, :body) AS added (tenant, job, body)
+
+-- name: list_outbox_tenants
+-- One index probe for each tenant, however many rows it has.
+WITH RECURSIVE found (tenant) AS (
+    SELECT min(tenant) FROM hookfleet.outbox
+    UNION ALL
+    SELECT (SELECT min(tenant) FROM hookfleet.outbox WHERE tenant > found.tenant)
+    FROM found WHERE tenant IS NOT NULL
+)
+SELECT tenant FROM found WHERE tenant IS NOT NULL
+
+-- name: await_outbox_turn
+-- One relay at a time for each tenant keeps its jobs in order.
+SELECT true AS ours FROM pg_advisory_xact_lock(hashtext('hookfleet.outbox'), hashtext(:tenant))
+
+-- name: try_outbox_turn
+SELECT pg_try_advisory_xact_lock(hashtext('hookfleet.outbox'), hashtext(:tenant)) AS ours
+
+-- name: take_from_outbox
+-- Up to 500 rows, and no more once they come to 4 MiB.
+WITH oldest AS (
+    SELECT position, coalesce(octet_length(body), 0) + pg_column_size(job) AS size
+    FROM hookfleet.outbox WHERE tenant = :tenant ORDER BY position LIMIT 500
+), weighed AS (
+    SELECT position, sum(size) OVER (ORDER BY position) - size AS size_before FROM oldest
+), taken AS (
+    DELETE FROM hookfleet.outbox
+    WHERE tenant = :tenant
+        AND position = ANY (ARRAY(SELECT position FROM weighed WHERE size_before < 4 << 20))
+    RETURNING *
+)
+SELECT queue, job, body, hookfleet.microseconds(run_at) AS due_us FROM taken ORDER BY queue, position

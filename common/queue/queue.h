@@ -1,0 +1,26 @@
+/* Putting jobs into a queue. docs/redis.md describes its keys; lua/ holds its transitions. */
+#pragma once
+
+#include "common/queue/job.h"
+#include "common/redis/client.h"
+
+struct queue {
+    struct redis *redis;
+    const char *name;
+};
+
+/*
+ * Adds jobs in one step, and succeeds once Redis and the replicas asked for hold them. After a
+ * failure they may be there all the same. With no jobs, it tells whether a push would work.
+ */
+MUST_CHECK bool queue_push(struct queue queue, struct job *const *jobs, size_t count,
+                           struct error *error);
+
+/* The queues that always exist, ending in NULL. */
+extern const char *const queue_built_in_names[];
+
+/* The name of every queue, sorted and ending in NULL. NULL on failure. */
+const char **queue_names(struct redis *redis, struct arena *arena, struct error *error);
+
+/* Adds a name to those that queue_names() gives, so that workers serve it. */
+MUST_CHECK bool queue_register(struct queue queue, struct error *error);
