@@ -33,8 +33,7 @@ CREATE TABLE hookfleet.events (
     headers jsonb NOT NULL,
     body bytea NOT NULL
 );
-CREATE UNIQUE INDEX events_original_key
-    ON hookfleet.events (tenant_id, record_id, connection_id, fingerprint)
+CREATE UNIQUE INDEX events_original_key ON hookfleet.events (record_id, connection_id, fingerprint)
     WHERE record_id IS NOT NULL;
 CREATE INDEX events_newest ON hookfleet.events (tenant_id, id);
 CREATE INDEX events_by_status ON hookfleet.events (status, tenant_id, id) WHERE status <> 'processed';

@@ -55,7 +55,7 @@ CREATE TABLE hookfleet.accounts (
     consent jsonb, -- {"marketing": false} opts out
     pancake jsonb  -- what Pancake has said of the account so far
 );
-CREATE UNIQUE INDEX accounts_phone_key ON hookfleet.accounts (tenant_id, normalized_phone);
+CREATE UNIQUE INDEX accounts_phone_key ON hookfleet.accounts (normalized_phone, tenant_id);
 CREATE INDEX accounts_newest ON hookfleet.accounts (tenant_id, id);
 CALL hookfleet.open_to_tenants('hookfleet.accounts', 'SELECT, UPDATE');
 

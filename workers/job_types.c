@@ -1,7 +1,12 @@
 #include "workers/job_types.h"
 
+#include "workers/events/rejected.h"
+#include "workers/leads/leads.h"
+
 static const struct job_type job_types[] = {
     {.name = "noop"},
+    {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
+    {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 
 const struct job_type *job_type_find(const char *name)
