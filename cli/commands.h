@@ -4,3 +4,4 @@
 #include "cli/command.h"
 
 extern const struct command migrate_command;
+extern const struct command up_command;

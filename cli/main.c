@@ -6,6 +6,7 @@
 #include "common/settings.h"
 
 static const struct command *const commands[] = {
+    &up_command,
     &migrate_command,
 };
 
