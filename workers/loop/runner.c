@@ -1,0 +1,265 @@
+#include "workers/loop/runner.h"
+
+#include "common/base/log.h"
+#include "common/base/shutdown.h"
+#include "common/db/schema.h"
+#include "workers/job_types.h"
+#include "workers/loop/runner.sql.h"
+#include "workers/loop/verdict.h"
+
+enum {
+    MOST_RACES = 8, /* reruns of a batch that lost a race to another worker */
+    MOST_CUTS = 3,  /* reruns of one whose connection broke although Postgres is well */
+    MOST_OUTAGES = 10,
+    OUTAGE_NAP_MS = 200,
+};
+
+/* Why a transaction did not commit, as far as what to do next is concerned. */
+enum setback {
+    SETBACK_NONE,
+    SETBACK_RACE,    /* a deadlock or a unique violation: run it again */
+    SETBACK_CUT,     /* the connection broke: likewise */
+    SETBACK_BLOCKED, /* someone holds a lock for long, or the disk is full: snooze */
+    SETBACK_HUNG,    /* a statement timed out: fail the job that hangs */
+    SETBACK_REFUSED, /* any other error: fail the job that causes it */
+};
+
+/* One handler's pass over some jobs. */
+struct pass {
+    struct db_pool *pool;
+    struct arena *arena;
+    void (*handler)(struct batch *batch);
+    bool burying;
+    struct buffer *finished; /* of struct job *: those that have their verdicts */
+};
+
+bool runner_await_postgres(struct db_pool *pool)
+{
+    struct error error;
+    bool failing = false, waited = false;
+    while (!log_changes(&failing, "reaching Postgres", schema_check(pool, &error), &error)) {
+        waited = true;
+        if (shutdown_wait(OUTAGE_NAP_MS))
+            break;
+    }
+    return waited;
+}
+
+static enum setback classify(const struct db_transaction *transaction)
+{
+    const char *sqlstate = transaction->sqlstate ? transaction->sqlstate : "";
+    switch (transaction->error.kind) {
+    case ERROR_NONE:
+        return SETBACK_NONE;
+    case ERROR_CONFLICT:
+        return SETBACK_RACE;
+    case ERROR_BUSY:
+        return text_starts_with(sqlstate, "40") ? SETBACK_RACE : SETBACK_BLOCKED;
+    case ERROR_UNAVAILABLE:
+    case ERROR_MISCONFIGURED:
+        return text_starts_with(sqlstate, "53") || text_starts_with(sqlstate, "58")
+                   ? SETBACK_BLOCKED
+                   : SETBACK_CUT;
+    case ERROR_TIMEOUT:
+        return SETBACK_HUNG;
+    default:
+        return SETBACK_REFUSED;
+    }
+}
+
+/* One transaction. Unless it commits, the jobs are left as they were. */
+static enum setback attempt(const struct pass *pass, struct jobs jobs, bool impatient,
+                            struct error *error)
+{
+    struct arena arena = {0};
+    struct job *before = ARENA_ARRAY(&arena, struct job, jobs.count);
+    for (size_t i = 0; i < jobs.count; i++)
+        before[i] = *jobs.items[i];
+
+    struct db_transaction *transaction = db_begin(pass->pool, &arena);
+    if (impatient)
+        db_send(transaction, sql_be_impatient, NULL);
+    if (!db_failed(transaction))
+        pass->handler(&(struct batch){transaction, &arena, jobs.items, jobs.count});
+    bool committed = db_commit(transaction, error);
+
+    for (size_t i = 0; i < jobs.count; i++) {
+        if (committed)
+            jobs.items[i]->error = arena_text(pass->arena, jobs.items[i]->error);
+        else
+            *jobs.items[i] = before[i];
+    }
+    enum setback setback = classify(transaction);
+    arena_release(&arena);
+    return setback;
+}
+
+/* Attempts until it commits, or until the setback is one that only fewer jobs could get past. */
+static enum setback insist(const struct pass *pass, struct jobs jobs, bool impatient,
+                           struct error *error)
+{
+    for (int races = 0, cuts = 0, outages = 0;;) {
+        enum setback setback = attempt(pass, jobs, impatient, error);
+        if (setback == SETBACK_NONE || shutdown_requested())
+            return setback;
+        if (setback == SETBACK_RACE && ++races < MOST_RACES)
+            continue;
+        /* Whatever it looked like, it is nobody's fault if Postgres is away or was emptied. */
+        if (runner_await_postgres(pass->pool) && ++outages < MOST_OUTAGES) {
+            cuts = 0;
+            continue;
+        }
+        if (setback != SETBACK_CUT || ++cuts == MOST_CUTS)
+            return setback;
+    }
+}
+
+static void end_frozen_sessions(struct db_pool *pool)
+{
+    struct arena arena = {0};
+    struct db_transaction *transaction = db_begin(pool, &arena);
+    struct db_result *ended =
+        db_send(transaction, sql_end_frozen_sessions,
+                DB_ARGUMENTS({"idle_ms", arena_format(&arena, "%d", db_idle_timeout_ms())}));
+    if (db_commit(transaction, &(struct error){0}) && ended->row_count)
+        log_warning("ended the Postgres session of a frozen process");
+    arena_release(&arena);
+}
+
+static void blame(const struct pass *pass, struct job *job, enum setback setback,
+                  const struct error *error)
+{
+    const char *cause = arena_text(pass->arena, error->message);
+    if (setback == SETBACK_BLOCKED || error->kind == ERROR_BUSY)
+        verdict_snooze(job, cause, 0);
+    else if (pass->burying)
+        log_error("could not record a job's death", "job", uuid_text(job->id).text, "error", cause);
+    else if (error->kind == ERROR_INVALID)
+        verdict_give_up(job, cause);
+    else
+        verdict_fail(job, cause);
+}
+
+static void finish(struct buffer *finished, struct jobs jobs)
+{
+    buffer_add(finished, (const void *)jobs.items, jobs.count * sizeof(struct job *));
+}
+
+/* Runs the jobs together; if that fails, in smaller parts, until the culprit stands alone. */
+static void run_or_split(const struct pass *pass, struct jobs jobs, bool impatient)
+{
+    if (jobs.count == 0)
+        return;
+    struct error error;
+    enum setback setback = insist(pass, jobs, impatient, &error);
+    if (setback != SETBACK_NONE && shutdown_requested())
+        return;
+    if (setback == SETBACK_BLOCKED && !impatient)
+        end_frozen_sessions(pass->pool);
+    if (setback != SETBACK_NONE && jobs.count == 1)
+        blame(pass, jobs.items[0], setback, &error);
+    if (setback == SETBACK_NONE || jobs.count == 1) {
+        finish(pass->finished, jobs);
+        return;
+    }
+
+    /* Halving would sit through the same long wait at every level. */
+    bool slow = setback == SETBACK_BLOCKED || setback == SETBACK_HUNG;
+    size_t step = slow ? 1 : (jobs.count + 1) / 2;
+    for (size_t at = 0; at < jobs.count && !shutdown_requested(); at += step)
+        run_or_split(pass, (struct jobs){jobs.items + at, MIN(step, jobs.count - at)},
+                     setback == SETBACK_BLOCKED);
+}
+
+static struct jobs jobs_in(const struct buffer *buffer)
+{
+    return (struct jobs){(struct job **)buffer->data, buffer->size / sizeof(struct job *)};
+}
+
+/* Moves the jobs that `chosen` picks out of `from`. Both keep their order. */
+static struct jobs extract(struct arena *arena, struct jobs *from,
+                           bool (*chosen)(const struct job *job, const struct job *first))
+{
+    struct jobs picked = {ARENA_ARRAY(arena, struct job *, from->count), 0};
+    struct jobs left = {ARENA_ARRAY(arena, struct job *, from->count), 0};
+    for (size_t i = 0; i < from->count; i++) {
+        struct jobs *to = chosen(from->items[i], from->items[0]) ? &picked : &left;
+        to->items[to->count++] = from->items[i];
+    }
+    *from = left;
+    return picked;
+}
+
+/* Jobs that were snoozed may well be blocked again, and should not hold up the others. */
+static bool is_alike(const struct job *job, const struct job *first)
+{
+    return text_equal(job->type, first->type) && !job->snoozed_since_us == !first->snoozed_since_us;
+}
+
+static bool is_dead(const struct job *job, const struct job *first)
+{
+    (void)first;
+    return job->verdict == JOB_DEAD;
+}
+
+static void condemn_if_hopeless(struct arena *arena, struct job *job, const struct job_type *type)
+{
+    const char *cause = json_get_text(job->args, "cause");
+    if (job->verdict == JOB_DEAD)
+        return;
+    if (text_equal(job->type, JOB_UNREADABLE) && cause)
+        verdict_give_up(job, cause);
+    else if (!type)
+        verdict_give_up(job, arena_format(arena, "there is no job type \"%.200s\"", job->type));
+    else if (job->crashes >= MOST_CRASHES)
+        verdict_give_up(
+            job, arena_format(arena, "its worker died %d times while running it", job->crashes));
+}
+
+static void run_alike(struct db_pool *pool, struct arena *arena, struct jobs jobs,
+                      struct buffer *finished)
+{
+    const struct job_type *type = job_type_find(jobs.items[0]->type);
+    for (size_t i = 0; i < jobs.count; i++)
+        condemn_if_hopeless(arena, jobs.items[i], type);
+
+    struct buffer *judged = buffer_new(arena);
+    finish(judged, extract(arena, &jobs, is_dead));
+    if (type && type->run)
+        run_or_split(&(struct pass){pool, arena, type->run, false, judged}, jobs, false);
+    else
+        finish(judged, jobs);
+
+    jobs = jobs_in(judged);
+    if (type && type->record_death)
+        run_or_split(&(struct pass){pool, arena, type->record_death, true, finished},
+                     extract(arena, &jobs, is_dead), false);
+    finish(finished, jobs);
+}
+
+static void log_verdict(const struct job *job)
+{
+    static const struct {
+        enum log_level level;
+        const char *message;
+    } lines[] = {
+        [JOB_SUCCEEDED] = {LOG_DEBUG, "job succeeded"},
+        [JOB_SNOOZE] = {LOG_DEBUG, "job snoozed"},
+        [JOB_RETRY] = {LOG_WARNING, "job failed, and will be retried"},
+        [JOB_DEAD] = {LOG_ERROR, "job is dead"},
+    };
+    LOG_AT(lines[job->verdict].level, lines[job->verdict].message, "job", uuid_text(job->id).text,
+           "type", job->type, "tenant", job->tenant, "error", job->error);
+}
+
+struct jobs runner_run(struct db_pool *pool, struct arena *arena, struct jobs jobs)
+{
+    struct buffer *finished = buffer_new(arena);
+    while (jobs.count)
+        run_alike(pool, arena, extract(arena, &jobs, is_alike), finished);
+
+    jobs = jobs_in(finished);
+    for (size_t i = 0; i < jobs.count; i++)
+        log_verdict(jobs.items[i]);
+    return jobs;
+}

@@ -1,0 +1,56 @@
+#include "workers/loop/verdict.h"
+
+#include "common/base/clock.h"
+#include "common/base/crypto.h"
+#include "common/settings.h"
+
+#define LONGEST_BACKOFF 30 /* as a multiple of the first */
+#define LONGEST_SNOOZE_MS (INT64_C(24) * 3600 * 1000)
+
+/* Jobs that failed together should not come back together. */
+static int64_t with_jitter(int64_t wait_ms)
+{
+    uint32_t random;
+    crypto_random(&random, sizeof random);
+    return wait_ms - random % (wait_ms / 2 + 1);
+}
+
+int64_t verdict_backoff_ms(int failures)
+{
+    int64_t multiple = INT64_C(1) << MIN(MAX(failures - 1, 0), 30);
+    return with_jitter(settings.retry_base_ms * MIN(multiple, LONGEST_BACKOFF));
+}
+
+void verdict_give_up(struct job *job, const char *cause)
+{
+    job->verdict = JOB_DEAD;
+    job->error = cause;
+    job->failures++;
+}
+
+void verdict_fail(struct job *job, const char *cause)
+{
+    verdict_give_up(job, cause);
+    job->snoozed_since_us = 0;
+    if (job->failures < (job->max_attempts ? job->max_attempts : USUAL_ATTEMPTS)) {
+        job->verdict = JOB_RETRY;
+        job->due_us = clock_now_us() + 1000 * verdict_backoff_ms(job->failures);
+    }
+}
+
+void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms)
+{
+    int64_t now_us = clock_now_us();
+    int64_t snoozed_ms = job->snoozed_since_us ? (now_us - job->snoozed_since_us) / 1000 : 0;
+    if (snoozed_ms > LONGEST_SNOOZE_MS) {
+        verdict_fail(job, cause);
+        return;
+    }
+    /* The longer it has been kept waiting, the less often it asks. */
+    int64_t base_ms = settings.retry_base_ms;
+    int64_t backoff_ms = with_jitter(MIN(MAX(snoozed_ms / 4, base_ms), LONGEST_BACKOFF * base_ms));
+    job->verdict = JOB_SNOOZE;
+    job->error = cause;
+    job->snoozed_since_us = job->snoozed_since_us ? job->snoozed_since_us : now_us;
+    job->due_us = now_us + 1000 * MIN(MAX(wait_ms, backoff_ms), LONGEST_SNOOZE_MS);
+}

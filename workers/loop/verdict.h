@@ -1,0 +1,21 @@
+/* The retry policy: what becomes of a job that did not succeed. `cause` must outlive the job. */
+#pragma once
+
+#include "common/queue/job.h"
+
+enum {
+    USUAL_ATTEMPTS = 4,
+    MOST_CRASHES = 4,
+};
+
+/* Uses an attempt. The job is retried after a backoff, or dies if that was its last. */
+void verdict_fail(struct job *job, const char *cause);
+
+/* Uses none: the job waits at least `wait_ms`. After a day of nothing else, it is a failure. */
+void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms);
+
+/* For what no retry can mend. */
+void verdict_give_up(struct job *job, const char *cause);
+
+/* The wait after that many failures: doubling up to a cap, less up to half of it at random. */
+int64_t verdict_backoff_ms(int failures);

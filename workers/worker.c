@@ -1,0 +1,80 @@
+/* Starts a consumer for each queue, and meanwhile sweeps the outbox. */
+#include "workers/worker.h"
+
+#include <unistd.h>
+
+#include "common/base/crypto.h"
+#include "common/base/shutdown.h"
+#include "common/base/version.h"
+#include "common/queue/outbox.h"
+#include "common/settings.h"
+#include "common/stores.h"
+#include "workers/loop/consumer.h"
+
+enum {
+    POOL_SIZE = 4, /* twenty workers and two ingresses fit a default Postgres */
+    LONGEST_ROUND_MS = 1000,
+};
+
+static void serve(struct worker *worker, struct consumer **consumers, const char *const *queues)
+{
+    for (; *queues; queues++) {
+        struct consumer **at = consumers;
+        while (*at && !text_equal((*at)->queue, *queues))
+            at = &(*at)->next;
+        if (!*at)
+            *at = consumer_start(worker, *queues);
+    }
+}
+
+static void serve_new_queues(struct worker *worker, struct consumer **consumers,
+                             struct redis *redis)
+{
+    struct arena arena = {0};
+    const char **names = queue_names(redis, &arena, &(struct error){0});
+    serve(worker, consumers, names ? names : queue_built_in_names);
+    arena_release(&arena);
+}
+
+static const char *make_name(struct arena *arena)
+{
+    char host[64] = "";
+    gethostname(host, sizeof host - 1);
+    return arena_format(arena, "%s:%d:%s", host, getpid(), crypto_random_hex(arena, 3));
+}
+
+bool worker_run(const char *const *queues, struct error *error)
+{
+    if (!stores_check(error))
+        return false;
+
+    struct arena arena = {0};
+    struct worker worker = {
+        .name = make_name(&arena),
+        .pool = db_pool_new(settings.database_url, POOL_SIZE),
+        .suspect_lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+    log_info("started", "worker", worker.name, "version", hookfleet_version);
+
+    struct redis *redis = redis_new(&settings.redis);
+    struct consumer *consumers = NULL;
+    bool failing = false, more = false;
+    do {
+        if (queues)
+            serve(&worker, &consumers, queues);
+        else
+            serve_new_queues(&worker, &consumers, redis);
+        log_changes(&failing, "sweeping the outbox", outbox_sweep(worker.pool, redis, &more, error),
+                    error);
+    } while (!shutdown_wait(more ? 0 : MIN(settings.lease_ms / 8, LONGEST_ROUND_MS)));
+
+    for (struct consumer *next; consumers; consumers = next) {
+        next = consumers->next;
+        consumer_stop(consumers);
+    }
+    redis_free(redis);
+    db_pool_free(worker.pool);
+    log_info("stopped", "worker", worker.name);
+    arena_release(&arena);
+    return true;
+}
