@@ -1,7 +1,10 @@
-/* Every command. Each is defined in the file of its name, and listed in main.c. */
+/* Every command. main.c lists them in the order of --help. */
 #pragma once
 
 #include "cli/command.h"
 
+extern const struct command ingress_command;
 extern const struct command migrate_command;
+extern const struct command queues_command;
+extern const struct command worker_command;
 extern const struct command up_command;

@@ -6,8 +6,7 @@
 #include "common/settings.h"
 
 static const struct command *const commands[] = {
-    &up_command,
-    &migrate_command,
+    &up_command, &migrate_command, &ingress_command, &worker_command, &queues_command,
 };
 
 static void print_help(FILE *out)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "common/base/arena.h"
-#include "common/base/thread.h"
 #include "common/net/address.h"
 
 struct http_header {
@@ -19,7 +18,6 @@ struct http_response {
 
 /* Only one thread at a time has a request: the loop's, or the one that it was posted to. */
 struct http_request {
-    struct letter letter;
     struct arena arena; /* released once the response is on its way */
 
     const char *method;
@@ -40,3 +38,10 @@ const char *http_header(const struct http_request *request, const char *name);
 /* Sets the response to {"error":{"code","message"}}. A 429 or a 503 goes out with Retry-After. */
 void http_set_error(struct http_request *request, int status, const char *code,
                     const char *message);
+
+/*
+ * Who sent the request: `peer`, or if that is a trusted proxy, the last address in X-Forwarded-For
+ * that is not. Whatever stands before that one is the sender's own claim.
+ */
+struct address http_sender(const struct http_request *request, struct address peer,
+                           struct networks trusted);

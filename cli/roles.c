@@ -1,0 +1,58 @@
+/* The commands that run one role in the foreground. */
+#include <malloc.h>
+#include <stdlib.h>
+
+#include "cli/commands.h"
+#include "common/base/shutdown.h"
+#include "common/queue/job.h"
+#include "common/settings.h"
+#include "ingress/ingress.h"
+#include "workers/worker.h"
+
+static void prepare_to_run_long(void)
+{
+    /*
+     * Left alone, malloc raises these after each large body, and then keeps that much for good.
+     * Fixed, a batch's buffers are reused and a large body's memory goes back at once.
+     */
+    mallopt(M_MMAP_THRESHOLD, MIB);
+    mallopt(M_TRIM_THRESHOLD, 8 * MIB);
+    shutdown_listen();
+}
+
+static int run_ingress(struct invocation *call)
+{
+    (void)call;
+    struct error error;
+    prepare_to_run_long();
+    return ingress_run(&error) ? EXIT_SUCCESS : command_failed(&error);
+}
+
+const struct command ingress_command = {
+    .name = "ingress",
+    .summary = "Take webhooks and serve the API",
+    .needs = NEEDS_POSTGRES | NEEDS_REDIS | NEEDS_OPERATOR_KEY | NEEDS_ENCRYPTION_KEY,
+    .run = run_ingress,
+};
+
+static int run_worker(struct invocation *call)
+{
+    char *list = arena_text(call->arena, command_option(call, "queues"));
+    const char **queues = list ? ARENA_ARRAY(call->arena, const char *, strlen(list) + 2) : NULL;
+    for (size_t i = 0; list; i++) {
+        queues[i] = strsep(&list, ",");
+        if (!job_queue_name_is_valid(queues[i]))
+            return command_misused(call, "--queues: \"%s\" is not a queue's name", queues[i]);
+    }
+    struct error error;
+    prepare_to_run_long();
+    return worker_run(queues, &error) ? EXIT_SUCCESS : command_failed(&error);
+}
+
+const struct command worker_command = {
+    .name = "worker",
+    .summary = "Run jobs; start as many workers as you need",
+    .options = {{"queues", "A,B", "Serve only these queues, rather than all"}},
+    .needs = NEEDS_POSTGRES | NEEDS_REDIS | NEEDS_ENCRYPTION_KEY,
+    .run = run_worker,
+};

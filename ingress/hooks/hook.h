@@ -1,0 +1,28 @@
+/* A kind of webhook. Adding a sender is a file like pancake.c and a row in webhook.c. */
+#pragma once
+
+#include "ingress/directory.h"
+#include "ingress/http/request.h"
+
+/* What a hook makes of a request. */
+struct verification {
+    const struct known_connection *connection; /* NULL if none matched */
+    const char *rejection; /* NULL if it is authentic; else the event's status, as "auth_failed" */
+    const char *cause;     /* of the rejection */
+    const char *secret;    /* a credential that it carried, to keep out of the stored headers */
+};
+
+struct hook {
+    const char *path_prefix;
+    const char *job_type;
+
+    /*
+     * Judges a request, given the rest of its path, and sets the response that it is to get if
+     * all goes well. It must not block. After a rejection it is asked again, with a newer
+     * directory.
+     */
+    struct verification (*verify)(const struct directory *directory, struct http_request *request,
+                                  const char *path_rest);
+};
+
+extern const struct hook pancake_hook;

@@ -1,0 +1,141 @@
+#include "ingress/hooks/webhook.h"
+
+#include "common/base/clock.h"
+#include "common/base/log.h"
+#include "ingress/hooks/headers.h"
+#include "ingress/http/server.h"
+
+#define LARGEST_REJECTED_BODY (4 * KIB)
+
+static const struct hook *const hooks[] = {
+    &pancake_hook,
+};
+
+struct webhook {
+    struct deposit deposit;
+    struct webhooks *webhooks;
+    const struct hook *hook;
+    struct http_request *request;
+    bool authentic;
+};
+
+static void refuse(struct http_request *request, int status, const char *code, const char *message)
+{
+    http_set_error(request, status, code, message);
+    http_respond(request);
+}
+
+static void answer(struct task *task)
+{
+    struct webhook *webhook = (struct webhook *)task;
+    if (webhook->authentic && !webhook->deposit.stored) {
+        refuse(webhook->request, 503, "UNAVAILABLE", "the webhook was not stored; send it again");
+        return;
+    }
+    log_debug("webhook answered", "job", uuid_text(webhook->deposit.job.id).text, "type",
+              webhook->deposit.job.type, "tenant", webhook->deposit.job.tenant);
+    http_respond(webhook->request);
+}
+
+static json_t *describe(struct http_request *request, const struct verification *verification)
+{
+    json_t *args = json_keep(&request->arena, json_object());
+    if (verification->connection) {
+        json_object_set_new(args, "connectionId", json_string(verification->connection->id));
+        json_object_set_new(args, "tenantId", json_string(verification->connection->tenant_id));
+    }
+    if (verification->rejection) {
+        json_object_set_new(args, "status", json_string(verification->rejection));
+        json_object_set_new(args, "error", json_string(verification->cause));
+    }
+    json_object_set_new(args, "address", json_string(address_text(request->client).text));
+    json_object_set_new(args, "headers", headers_for_storage(request, verification->secret));
+    return args;
+}
+
+static void store(struct webhook *webhook, const struct verification *verification)
+{
+    struct http_request *request = webhook->request;
+    struct job *job = &webhook->deposit.job;
+    *job = (struct job){
+        .id = uuid_new(),
+        .created_us = request->received_us,
+        .args = describe(request, verification),
+        .body = request->body,
+    };
+    webhook->authentic = !verification->rejection;
+    if (webhook->authentic) {
+        job->type = webhook->hook->job_type;
+        job->tenant = arena_text(&request->arena, verification->connection->tenant);
+    } else {
+        job->type = "webhook.rejected";
+        job->tenant = TENANT_REJECTED;
+        job->body.size = MIN(job->body.size, LARGEST_REJECTED_BODY);
+    }
+    webhook->deposit.task.resume = answer;
+    store_put(webhook->webhooks->store, &webhook->deposit);
+}
+
+static struct verification verify(const struct webhook *webhook)
+{
+    const struct hook *hook = webhook->hook;
+    return hook->verify(webhook->webhooks->directory, webhook->request,
+                        webhook->request->path + strlen(hook->path_prefix));
+}
+
+static void verify_again(struct task *task)
+{
+    struct webhook *webhook = (struct webhook *)task;
+    struct http_request *request = webhook->request;
+    struct verification verification = verify(webhook);
+    if (!verification.rejection) {
+        store(webhook, &verification);
+        return;
+    }
+    if (!directory_is_current(webhook->webhooks->directory)) {
+        refuse(request, 503, "UNAVAILABLE", "the connection cannot be looked up; send it again");
+        return;
+    }
+    switch (rejections_add(&webhook->webhooks->rejections, request->client, clock_monotonic_ms())) {
+    case REJECTION_STORED:
+        store(webhook, &verification);
+        break;
+    case REJECTION_COUNTED:
+        http_respond(request);
+        break;
+    case REJECTION_THROTTLED:
+        refuse(request, 429, "TOO_MANY_REQUESTS", "too many unauthenticated requests");
+        break;
+    }
+}
+
+static void receive(struct webhook *webhook)
+{
+    if (!text_equal(webhook->request->method, "POST")) {
+        http_set_error(webhook->request, 405, "METHOD_NOT_ALLOWED", "a webhook must be a POST");
+        webhook->request->response.allow = "POST";
+        http_respond(webhook->request);
+        return;
+    }
+    struct verification verification = verify(webhook);
+    if (!verification.rejection) {
+        store(webhook, &verification);
+        return;
+    }
+    /* The connection may be newer than our copy, so nothing is rejected on that copy alone. */
+    webhook->deposit.task.resume = verify_again;
+    directory_refresh(webhook->webhooks->directory, &webhook->deposit.task);
+}
+
+bool webhook_take(struct webhooks *webhooks, struct http_request *request)
+{
+    for (size_t i = 0; i < COUNT_OF(hooks); i++) {
+        if (!text_starts_with(request->path, hooks[i]->path_prefix))
+            continue;
+        struct webhook *webhook = ARENA_NEW(&request->arena, struct webhook);
+        *webhook = (struct webhook){.webhooks = webhooks, .hook = hooks[i], .request = request};
+        receive(webhook);
+        return true;
+    }
+    return false;
+}
