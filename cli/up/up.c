@@ -106,18 +106,17 @@ static void print_summary(const struct fleet *fleet)
            client_base_url(arena), fleet->worker_count, fleet->worker_count == 1 ? "" : "s");
 }
 
-static void on_hangup(int number)
-{
-    (void)number;
-    shutdown_request();
-}
-
 static void listen_for_signals(void)
 {
     shutdown_listen();
     signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, children would leave no status */
-    if (signal(SIGHUP, on_hangup) == SIG_IGN)
-        signal(SIGHUP, SIG_IGN); /* under nohup */
+
+    /* A terminal that closes means the same as SIGTERM, except under nohup. */
+    struct sigaction on_terminate, on_hangup;
+    sigaction(SIGTERM, NULL, &on_terminate);
+    sigaction(SIGHUP, NULL, &on_hangup);
+    if (on_hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &on_terminate, NULL);
 }
 
 static int run(struct invocation *call)
