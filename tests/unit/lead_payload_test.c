@@ -228,10 +228,10 @@ TEST(a_damaged_body_gives_clean_text_or_a_cause)
         for (size_t left = body.size ? 1 + test_random(3) : 0; left > 0; left--)
             damaged[test_random(body.size)] = damage[test_random(sizeof damage - 1)];
         error.message[0] = '\0';
-        if (lead_payload_parse(test_arena, (struct bytes){damaged, body.size}, &payload, &error))
-            CHECK(utf8_is_clean(bytes_of(payload.record_id)) &&
-                  (!payload.name || utf8_is_clean(bytes_of(payload.name))));
-        else
-            CHECK(error.message[0] && utf8_is_clean(bytes_of(error.message)));
+        bool is_read =
+            lead_payload_parse(test_arena, (struct bytes){damaged, body.size}, &payload, &error);
+        const char *said = is_read ? payload.record_id : error.message;
+        CHECK(said[0] && utf8_is_clean(bytes_of(said)));
+        CHECK(!payload.name || utf8_is_clean(bytes_of(payload.name)));
     }
 }
