@@ -1,0 +1,10 @@
+/* Secrets at rest: AES-256-GCM under INTEGRATION_ENCRYPTION_KEY, as hexadecimal iv:tag:ciphertext. */
+#pragma once
+
+#include "common/base/arena.h"
+
+/* Different each time, even for the same text. */
+char *secret_seal(struct arena *arena, const char *plain);
+
+/* NULL if `sealed` is NULL, malformed, altered, or under neither the key nor the old key. */
+char *secret_open(struct arena *arena, const char *sealed);
