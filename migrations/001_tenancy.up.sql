@@ -63,6 +63,8 @@ CREATE TABLE hookfleet.tenants (
     name text NOT NULL,
     time_zone text NOT NULL,
     phone_region text NOT NULL,
+    -- Orders the API's list, whose cursors must not give the id away.
+    place uuid NOT NULL DEFAULT hookfleet.new_id(),
     created_at timestamptz NOT NULL DEFAULT now()
 );
 ALTER TABLE hookfleet.tenants ENABLE ROW LEVEL SECURITY;
@@ -87,6 +89,7 @@ CREATE TABLE hookfleet.api_keys (
     id uuid PRIMARY KEY DEFAULT hookfleet.new_id(),
     tenant_id uuid NOT NULL,
     user_id uuid NOT NULL,
+    name text,
     key_hash bytea NOT NULL UNIQUE,
     created_at timestamptz NOT NULL DEFAULT now(),
     FOREIGN KEY (tenant_id, user_id) REFERENCES hookfleet.users (tenant_id, id)
@@ -97,9 +100,10 @@ CALL hookfleet.open_to_tenants('hookfleet.api_keys', 'SELECT, INSERT, DELETE');
 CREATE TABLE hookfleet.module_defaults (
     key text PRIMARY KEY,
     enabled boolean NOT NULL,
-    config jsonb
+    config jsonb,
+    place uuid NOT NULL DEFAULT hookfleet.new_id() -- orders the API's list
 );
-INSERT INTO hookfleet.module_defaults VALUES
+INSERT INTO hookfleet.module_defaults (key, enabled, config) VALUES
     ('pancake_integration', true, NULL),
     ('resource_intelligence', true, '{"hardCap": 110}'),
     ('risk_sentinel', true, '{"sensitivity": "high"}'),

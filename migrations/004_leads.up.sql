@@ -35,6 +35,7 @@ CREATE TABLE hookfleet.sources (
     is_active boolean NOT NULL,
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),
+    place uuid NOT NULL DEFAULT hookfleet.new_id(), -- orders the API's list
     PRIMARY KEY (connection_id, source_id),
     FOREIGN KEY (tenant_id, connection_id) REFERENCES hookfleet.connections (tenant_id, id),
     FOREIGN KEY (tenant_id, branch_id) REFERENCES hookfleet.branches (tenant_id, id)
@@ -128,6 +129,8 @@ CREATE TABLE hookfleet.notifications (
 );
 CREATE INDEX notifications_by_recipient ON hookfleet.notifications (recipient_id, id);
 CALL hookfleet.open_to_tenants('hookfleet.notifications', 'SELECT, INSERT, UPDATE');
+-- The operator, who is an admin but no user, sees them all.
 CREATE POLICY people_see_their_own ON hookfleet.notifications AS RESTRICTIVE USING (
-    hookfleet.current_user_role() = 'admin' OR recipient_id = hookfleet.current_user_id())
+    recipient_id = hookfleet.current_user_id() OR hookfleet.current_user_role() = 'admin'
+        AND (recipient_id IS NULL OR hookfleet.current_user_id() IS NULL))
     WITH CHECK (true);

@@ -1,4 +1,5 @@
-/* Secrets at rest: AES-256-GCM under INTEGRATION_ENCRYPTION_KEY, as hexadecimal iv:tag:ciphertext. */
+/* Secrets at rest: AES-256-GCM under INTEGRATION_ENCRYPTION_KEY, as hexadecimal iv:tag:ciphertext.
+ */
 #pragma once
 
 #include "common/base/arena.h"

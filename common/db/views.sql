@@ -1,0 +1,19 @@
+-- Objects as the API shows them, for any role that sends one out. Row security narrows these for
+-- the API alone: any other role must pick its rows by id.
+
+-- name: ticket_view
+-- It holds the customer's name and phone, as its assignee may not read accounts.
+SELECT ticket.id, ticket.status, ticket.reason, 'pancake' AS source, ticket.note,
+    ticket.account_id AS "accountId", account.display_name AS "accountName",
+    account.normalized_phone AS "accountPhone", ticket.event_id AS "eventId",
+    ticket.branch_id AS "branchId", ticket.assignee_id AS "assigneeId",
+    ticket.auto_assigned AS "autoAssigned", ticket.is_test AS "isTest", ticket.due_at AS "dueAt",
+    ticket.first_response_at AS "firstResponseAt",
+    ticket.created_at AS "createdAt", ticket.updated_at AS "updatedAt"
+FROM hookfleet.tickets AS ticket
+LEFT JOIN hookfleet.accounts AS account ON account.id = ticket.account_id
+
+-- name: notification_view
+SELECT id, topic, message, recipient_id AS "recipientId", subject_id AS "subjectId",
+    read_at IS NOT NULL AS "isRead", read_at AS "readAt", created_at AS "createdAt"
+FROM hookfleet.notifications

@@ -1,0 +1,54 @@
+#include "ingress/api/formats.h"
+
+#include <curl/curl.h>
+#include <strings.h>
+
+#include "common/net/address.h"
+#include "common/rules/phone.h"
+#include "common/rules/zone.h"
+
+static bool has_space_or_control(const char *text)
+{
+    for (; *text; text++)
+        if ((unsigned char)*text <= ' ' || *text == '\x7F')
+            return true;
+    return false;
+}
+
+static bool is_email(const char *text)
+{
+    const char *at = strchr(text, '@');
+    return at && at > text && at[1] && !strchr(at + 1, '@') && !has_space_or_control(text);
+}
+
+static bool is_network(const char *text)
+{
+    return network_parse(bytes_of(text), &(struct network){0});
+}
+
+static bool is_slug(const char *text)
+{
+    size_t size = strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789_-");
+    return size > 0 && size <= 63 && !text[size] && !strchr("_-", text[0]);
+}
+
+/* A password is refused because a URL is shown and audited, as a secret must not be. */
+static bool is_web_url(const char *text)
+{
+    if (strncasecmp(text, "http://", 7) != 0 && strncasecmp(text, "https://", 8) != 0)
+        return false;
+    if (has_space_or_control(text) || strchr(text, '/')[2] == '/')
+        return false;
+    CURLU *url = must(curl_url());
+    bool valid = curl_url_set(url, CURLUPART_URL, text, CURLU_DISALLOW_USER) == CURLUE_OK;
+    curl_url_cleanup(url);
+    return valid;
+}
+
+const struct api_format api_email = {is_email, "an e-mail address"};
+const struct api_format api_network = {is_network, "an IP address, or a network like 192.0.2.0/24"};
+const struct api_format api_phone_region = {phone_region_is_valid, "a country code such as VN"};
+const struct api_format api_slug = {
+    is_slug, "up to 63 lower-case letters, digits, '-' and '_', beginning with a letter or digit"};
+const struct api_format api_time_zone = {zone_is_valid, "a time zone such as Asia/Ho_Chi_Minh"};
+const struct api_format api_web_url = {is_web_url, "an http or https URL with no user or password"};

@@ -1,0 +1,7 @@
+/* The kinds of text that fields may demand. */
+#pragma once
+
+#include "ingress/api/fields.h"
+
+extern const struct api_format api_email, api_network, api_phone_region, api_slug, api_time_zone,
+    api_web_url;

@@ -1,0 +1,13 @@
+#include "ingress/api/integrations/kinds.h"
+
+static const struct integration_kind *const kinds[] = {
+    &integration_pancake,
+};
+
+const struct integration_kind *integration_kind_find(const char *slug)
+{
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (text_equal(kinds[i]->slug, slug))
+            return kinds[i];
+    return NULL;
+}

@@ -1,0 +1,68 @@
+/* Tickets and their logs. That a member sees only their own is row security's doing. */
+#include "common/db/views.sql.h"
+#include "ingress/api/resources/resources.h"
+#include "ingress/api/resources/tickets.sql.h"
+
+static const struct api_view view = {
+    .noun = "ticket",
+    .select = sql_ticket_view,
+    .lock = sql_lock_ticket,
+};
+
+static const struct api_view log_view = {
+    .noun = "log entry",
+    .select = sql_ticket_log_view,
+    .parent = &view,
+    .parent_key = "ticketId",
+};
+
+static const char *const statuses[] = {"new", "in_progress", "resolved", "closed", NULL};
+
+static const struct api_field filters[] = {
+    {"accountId", API_ID},
+    {"assigneeId", API_ID},
+    {"branchId", API_ID},
+    {"status", .choices = statuses},
+    {"reason", .choices = API_CHOICES("new_account", "phone_changed", "new_source", "new_vip_tag")},
+    {"isTest", API_BOOLEAN},
+    {"from", API_TIME, .column = "createdAt", .comparison = ">="},
+    {"to", API_TIME, .column = "createdAt", .comparison = "<"},
+    {0},
+};
+
+static const struct api_field changes[] = {
+    {"status", .choices = statuses},
+    {"assigneeId", API_ID, .nullable = true, .refers = &api_active_user_view},
+    {0},
+};
+
+static bool change_ticket(struct api_call *call)
+{
+    if (json_object_get(call->input, "assigneeId")) {
+        if (call->caller.access < API_MANAGER)
+            return api_forbidden(call, "changing assigneeId needs the role manager");
+        api_send(call, sql_reassign_ticket, NULL);
+    }
+    if (api_argument(call, "status"))
+        api_send(call, sql_set_ticket_status, NULL);
+    return true;
+}
+
+static const struct api_route routes[] = {
+    {"GET", "/api/tickets", "List the tickets; for a member, their own", .access = API_MEMBER,
+     .fields = filters, .view = &view},
+    {"GET", "/api/tickets/{id}", "Read a ticket", .access = API_MEMBER, .view = &view},
+    {"PATCH", "/api/tickets/{id}", "Change a ticket's status or, as a manager, its assignee",
+     .access = API_MEMBER, .fields = changes, .view = &view, .handler = change_ticket,
+     .audit = "ticket.changed"},
+    {"POST", "/api/tickets/{id}/first-response", "Record that the customer has now been contacted",
+     .access = API_MEMBER, .view = &view, .sql = sql_record_first_response,
+     .refusal = "the ticket's first response is already recorded", .audit = "ticket.responded"},
+    {"GET", "/api/tickets/{ticketId}/log", "List what has happened to a ticket",
+     .access = API_MEMBER, .view = &log_view},
+    {"GET", "/api/tickets/{ticketId}/log/{id}", "Read an entry of a ticket's log",
+     .access = API_MEMBER, .view = &log_view},
+    {0},
+};
+
+const struct api_resource api_tickets = {"Tickets", routes};

@@ -1,0 +1,22 @@
+/* Reading objects through a view: one by its key, or a page of them. */
+#pragma once
+
+#include "ingress/api/call.h"
+
+/* Sends the look-up of one object. Once it is answered, api_view_found() gives that, or NULL. */
+struct db_result *api_view_send_find(struct api_call *call, const struct api_view *view,
+                                     const char *key);
+json_t *api_view_found(struct api_call *call, const struct db_result *result);
+
+/* Both of those, for when there is nothing else to send. */
+json_t *api_view_find(struct api_call *call, const struct api_view *view, const char *key);
+
+/* SQL for `columns` of the rows that pass those of the `filters` that are bound to a value. */
+const char *api_view_select(struct api_call *call, const struct api_view *view, const char *columns,
+                            const struct api_field *filters);
+
+/* The whole answer of a route that lists: `data` and `nextCursor`. */
+json_t *api_view_list(struct api_call *call);
+
+/* Makes an object that was found fit to be shown. */
+void api_view_present(struct api_call *call, const struct api_view *view, json_t *object);
