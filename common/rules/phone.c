@@ -73,7 +73,7 @@ static void read_letters_as_zeros(char *text)
 {
     for (char *at = text; (at = strchr(at, 'o'));) {
         size_t count = strspn(at, "o");
-        int before = at > text ? at[-1] : ' ', after = at[count];
+        int before = at > text ? (unsigned char)at[-1] : ' ', after = (unsigned char)at[count];
         if ((isdigit(before) || isdigit(after)) && !isalpha(before) && !isalpha(after))
             memset(at, '0', count);
         at += count;
