@@ -46,7 +46,7 @@ static json_t *ensure(struct client *client, const char *path, const char *field
     for (size_t i = json_array_size(items); i-- > 0;) {
         json_t *item = json_array_get(items, i);
         if (json_equal(json_object_get(item, field), json_object_get(wanted, field)) &&
-            !text_equal(json_get_text(item, "status"), "disconnected")) {
+            !text_equal(json_get_text(item, "status"), "DISCONNECTED")) {
             json_decref(wanted);
             return item;
         }
@@ -158,7 +158,8 @@ bool demo_run(struct folder *folder, struct supervisor *supervisor, struct error
         send_leads(&client, supervisor, path);
         demo_print_tickets(&client);
     } else if (!client_failed(&client)) {
-        error_set(&client.error, ERROR_FAILED, "its connection has no webhook path");
+        error_set(&client.error, ERROR_FAILED,
+                  "its webhook token was stored under another INTEGRATION_ENCRYPTION_KEY");
     }
     if (client_failed(&client))
         error_set(error, client.error.kind, "the demo failed: %s", client.error.message);
