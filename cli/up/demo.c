@@ -24,7 +24,7 @@ static const struct sample_lead {
 } leads[] = {
     {.number = 1, .phone = "0900000001", .source = "facebook"},
     {.number = 2, .phone = "+84 90 000 0002", .source = "facebook"},
-    {.number = 3, .phone = "O9O.OOO.OOO3", .source = "zalo"},
+    {.number = 3, .phone = "O90.000.0003", .source = "zalo"},
     {.number = 4, .phone = "(090) 000-0004", .source = "zalo"},
     {.number = 5, .phone = "84900000005", .source = "facebook"},
     {.number = 1, .phone = "0900000001", .source = "facebook", .repeat = true},
