@@ -36,6 +36,7 @@ local function field_of(pairs_list, name)
     for i = 1, #pairs_list, 2 do
         if pairs_list[i] == name then return pairs_list[i + 1] end
     end
+    return nil
 end
 
 -- A job's line of JSON, without its args.
