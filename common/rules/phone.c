@@ -156,6 +156,13 @@ static bool read_number(const char *digits, const char *region, char e164[static
     return phone_library_parse(digits, region, e164);
 }
 
+/* A price such as 350.000.000 would pass for a mobile that has lost its leading zero. */
+static bool is_an_amount(const struct group *first, const struct group *last)
+{
+    return !first->after_plus && first->digits[0] != '0' && first->size <= 3 && last == first + 2 &&
+           last->size == 3 && text_starts_with(last->digits - 1, ".000");
+}
+
 static bool read_groups(const struct group *first, const struct group *end, const char *region,
                         char e164[static PHONE_E164_SIZE])
 {
@@ -166,7 +173,8 @@ static bool read_groups(const struct group *first, const struct group *end, cons
             return false;
         memcpy(digits + 1 + size, group->digits, group->size);
     }
-    return size >= FEWEST_DIGITS && read_number(digits + !first->after_plus, region, e164);
+    return size >= FEWEST_DIGITS && !is_an_amount(first, end - 1) &&
+           read_number(digits + !first->after_plus, region, e164);
 }
 
 static bool looks_like_a_beginning(const struct group *group)
