@@ -150,7 +150,7 @@ describe('an ingress under pressure', () => {
     const fleet = await fleetForTest(t, { roles: ['ingress'], settings: { HOOKFLEET_REQUEST_TIMEOUT_MS: 500 } });
     const socket = await dial(t, fleet.port, 'POST /healthz HTTP/1.1\r\nX-Slow: ');
     const silent = await dial(t, fleet.port);
-    await until('the refusal', () => socket.write('a') && socket.heard);
+    await until('the refusal', () => socket.heard || void socket.write('a'));
     assert.deepEqual(statusesOf(socket), [408]);
     await until('the silent client to be dropped', () => silent.destroyed);
   });
