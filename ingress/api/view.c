@@ -46,11 +46,14 @@ json_t *api_view_list(struct api_call *call)
     const struct api_view *view = call->route->view;
     const char *place = view->key ? "_place" : "id";
     struct buffer *sql = buffer_new(call->arena);
-    buffer_add_text(sql, api_view_select(call, view, WHOLE_OBJECT, call->route->fields));
+    /* The page is picked first, so that no plan makes JSON of rows that it then discards. */
+    buffer_format(sql, "SELECT " WHOLE_OBJECT " FROM (%s",
+                  api_view_select(call, view, "*", call->route->fields));
     if (api_argument(call, "cursor"))
         buffer_format(sql, " AND %s < :cursor", place);
     /* One row more than the page holds tells whether there is another page. */
-    buffer_format(sql, " ORDER BY %s DESC LIMIT :limit + 1", place);
+    buffer_format(sql, " ORDER BY %s DESC LIMIT :limit + 1) AS shown ORDER BY %s DESC", place,
+                  place);
     const struct db_result *rows = api_query(call, buffer_text(sql), NULL);
 
     size_t limit = (size_t)json_get_integer(call->input, "limit");

@@ -156,6 +156,7 @@ describe('the API', () => {
     const [[owner], other, manager] = [pancake.branches[0].members, await api.user(), await api.user('manager')];
     const path = `/tickets/${(await pancake.event(lead(1))).ticketId}`;
     assert.deepEqual(await other.get('/tickets'), []);
+    assert.deepEqual(await other.get('/tickets', { assigneeId: owner.userId }), []);
     await refused(other.call('PATCH', path, { status: 'closed' }), 404);
     await refused(other.call('GET', `${path}/log`), 404);
 

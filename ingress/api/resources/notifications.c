@@ -12,9 +12,17 @@ static const struct api_field filters[] = {
     {0},
 };
 
+/* Row security would find the same rows, but could not use the recipient's index. */
+static bool narrow_to_own(struct api_call *call)
+{
+    if (call->caller.access < API_ADMIN && !api_argument(call, "recipientId"))
+        api_bind(call, "recipientId", call->caller.user_id);
+    return true;
+}
+
 static const struct api_route routes[] = {
     {"GET", "/api/notifications", "List the caller's notifications", .access = API_MEMBER,
-     .fields = filters, .view = &view},
+     .fields = filters, .view = &view, .handler = narrow_to_own},
     {"GET", "/api/notifications/{id}", "Read a notification", .access = API_MEMBER, .view = &view},
     {"PATCH", "/api/notifications/{id}", "Mark a notification read or unread", .access = API_MEMBER,
      .fields = API_FIELDS({"isRead", API_BOOLEAN, .required = true}), .view = &view,

@@ -36,6 +36,14 @@ static const struct api_field changes[] = {
     {0},
 };
 
+/* Row security would find the same rows, but could not use the assignee's index. */
+static bool narrow_to_own(struct api_call *call)
+{
+    if (call->caller.access == API_MEMBER && !api_argument(call, "assigneeId"))
+        api_bind(call, "assigneeId", call->caller.user_id);
+    return true;
+}
+
 static bool change_ticket(struct api_call *call)
 {
     if (json_object_get(call->input, "assigneeId")) {
@@ -50,7 +58,7 @@ static bool change_ticket(struct api_call *call)
 
 static const struct api_route routes[] = {
     {"GET", "/api/tickets", "List the tickets; for a member, their own", .access = API_MEMBER,
-     .fields = filters, .view = &view},
+     .fields = filters, .view = &view, .handler = narrow_to_own},
     {"GET", "/api/tickets/{id}", "Read a ticket", .access = API_MEMBER, .view = &view},
     {"PATCH", "/api/tickets/{id}", "Change a ticket's status or, as a manager, its assignee",
      .access = API_MEMBER, .fields = changes, .view = &view, .handler = change_ticket,
