@@ -1,5 +1,8 @@
 #include "common/base/json.h"
 
+#include <float.h>
+#include <stdlib.h>
+
 #include "common/base/utf8.h"
 
 static void release(void *value)
@@ -28,15 +31,55 @@ json_t *json_parse(struct arena *arena, struct bytes text, struct error *error)
     return json_keep(arena, value);
 }
 
-static int add_to_buffer(const char *data, size_t size, void *buffer)
+/* With as few digits as read back the same. jansson would turn 0.1 into 0.10000000000000001. */
+static void write_real(struct buffer *out, double value)
 {
-    buffer_add(buffer, data, size);
-    return 0;
+    char text[32];
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        snprintf(text, sizeof text, "%.*g", digits, value);
+        if (strtod(text, NULL) == value)
+            break;
+    }
+    buffer_format(out, "%s%s", text, strpbrk(text, ".e") ? "" : ".0");
+}
+
+static void write_members(struct buffer *out, const json_t *object)
+{
+    const char *key, *separator = "";
+    json_t *member;
+    json_object_foreach ((json_t *)object, key, member) {
+        buffer_add_text(out, separator);
+        json_write_string(out, bytes_of(key));
+        buffer_add_text(out, ":");
+        json_write(out, member);
+        separator = ",";
+    }
 }
 
 void json_write(struct buffer *out, const json_t *value)
 {
-    json_dump_callback(value, add_to_buffer, out, JSON_COMPACT | JSON_ENCODE_ANY);
+    if (json_is_string(value)) {
+        json_write_string(out, (struct bytes){json_string_value(value), json_string_length(value)});
+    } else if (json_is_object(value)) {
+        buffer_add_text(out, "{");
+        write_members(out, value);
+        buffer_add_text(out, "}");
+    } else if (json_is_array(value)) {
+        buffer_add_text(out, "[");
+        for (size_t i = 0; i < json_array_size(value); i++) {
+            buffer_add_text(out, i ? "," : "");
+            json_write(out, json_array_get(value, i));
+        }
+        buffer_add_text(out, "]");
+    } else if (json_is_integer(value)) {
+        buffer_format(out, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    } else if (json_is_real(value)) {
+        write_real(out, json_real_value(value));
+    } else if (json_is_boolean(value)) {
+        buffer_add_text(out, json_is_true(value) ? "true" : "false");
+    } else {
+        buffer_add_text(out, "null");
+    }
 }
 
 const char *json_text(struct arena *arena, const json_t *value)
