@@ -12,7 +12,7 @@ static const struct job_type job_types[] = {
 const struct job_type *job_type_find(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(job_types); i++)
-        if (text_equal(job_types[i].name, name))
+        if (job_type_matches(job_types[i].name, name))
             return &job_types[i];
     return NULL;
 }

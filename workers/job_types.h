@@ -3,6 +3,7 @@
 
 #include "common/db/db.h"
 #include "common/queue/job.h"
+#include "common/redis/client.h"
 
 /* Jobs of one type, in the order of their queue, from any number of tenants. */
 struct batch {
@@ -12,8 +13,19 @@ struct batch {
     size_t count;
 };
 
+/* A job that waits on the network or on a command, on a thread of its own. */
+struct errand {
+    struct job *job;
+    struct arena *arena;  /* lasts until the job is settled */
+    struct db_pool *pool; /* has few connections: never hold a transaction while waiting */
+    struct redis *redis;  /* shared with the other errands, so for quick commands only */
+
+    /* Set when it is cancelled, or its worker cannot wait for it. Return soon, with any verdict. */
+    atomic_bool abandoned;
+};
+
 struct job_type {
-    const char *name;
+    const char *name; /* one that ends in a dot stands for all that begin with it */
 
     /*
      * Load, decide, persist. It must do nothing for a job whose effects are already stored, since
@@ -30,6 +42,26 @@ struct job_type {
      * not parse the body of a `suspect` job, as that may be what kills workers.
      */
     void (*record_death)(struct batch *batch);
+
+    /*
+     * Optional, for what must not hold up a transaction. It gets each job that `run` gave the
+     * verdict JOB_PERFORM, or every job if there is no `run`. The job succeeds unless it is given
+     * another verdict through loop/verdict.h. It happens at least once, rather than exactly once.
+     */
+    void (*perform)(struct errand *errand);
+    bool is_command; /* each is a process, so only HOOKFLEET_COMMANDS run at once */
+
+    /*
+     * Optional, in place of `record_death`. Records the verdict of each job that was performed,
+     * and of any other that failed, died or was snoozed. It must be safe to repeat.
+     */
+    void (*record)(struct batch *batch);
+
+    /*
+     * Optional. Gets copies of the jobs being performed, about once a second, and abandons those
+     * whose verdict it changes from JOB_PERFORM.
+     */
+    void (*review)(struct batch *batch);
 };
 
 /* NULL if there is no such type. */

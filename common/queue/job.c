@@ -31,6 +31,11 @@ void job_write_line(struct buffer *out, const struct job *job)
     write_text(out, ",\"tenant\":", job->tenant);
     write_text(out, ",\"lane\":", job->lane);
     write_integer(out, ",\"laneWindow\":", job->lane_window);
+    write_integer(out, ",\"rateLimit\":", job->rate_limit);
+    write_integer(out, ",\"ratePeriodMs\":", job->rate_period_ms);
+    write_integer(out, ",\"timeoutMs\":", job->timeout_ms);
+    if (job->has_row)
+        buffer_add_text(out, ",\"hasRow\":true");
     if (job->ordered)
         buffer_add_text(out, ",\"ordered\":true");
     write_integer(out, ",\"maxAttempts\":", job->max_attempts);
@@ -53,7 +58,7 @@ void job_write_line(struct buffer *out, const struct job *job)
 static int get_count(const json_t *line, const char *key)
 {
     int64_t count = json_get_integer(line, key);
-    return (int)MAX(0, MIN(count, INT16_MAX));
+    return (int)MAX(0, MIN(count, INT32_MAX / 2));
 }
 
 static int64_t get_instant(const json_t *line, const char *key)
@@ -76,6 +81,10 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
         .tenant = json_get_text(line, "tenant"),
         .lane = json_get_text(line, "lane"),
         .lane_window = get_count(line, "laneWindow"),
+        .rate_limit = get_count(line, "rateLimit"),
+        .rate_period_ms = get_count(line, "ratePeriodMs"),
+        .timeout_ms = get_count(line, "timeoutMs"),
+        .has_row = json_is_true(json_object_get(line, "hasRow")),
         .ordered = json_is_true(json_object_get(line, "ordered")),
         .max_attempts = get_count(line, "maxAttempts"),
         .replay = get_count(line, "replay"),
@@ -111,6 +120,12 @@ struct job job_unreadable(struct arena *arena, struct bytes text, const char *ca
         .args = json_keep(arena, json_pack("{ss}", "cause", cause)),
         .body = text,
     };
+}
+
+bool job_type_matches(const char *pattern, const char *type)
+{
+    size_t size = strlen(pattern);
+    return text_starts_with(type, pattern) && (pattern[size - 1] == '.') == (type[size] != '\0');
 }
 
 static bool is_made_of(const char *name, const char *characters)

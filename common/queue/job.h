@@ -12,11 +12,17 @@
 /* The lane of requests that proved no right to be heard. No tenant's slug begins like it. */
 #define TENANT_REJECTED "_rejected"
 
+/* The lane of the fleet's own chores, which belong to no tenant. */
+#define TENANT_SYSTEM "_system"
+
+#define JOB_USUAL_ATTEMPTS 4
+
 enum job_verdict {
     JOB_SUCCEEDED,
-    JOB_RETRY,  /* it failed, which uses an attempt */
-    JOB_SNOOZE, /* it could not run just now, which uses none */
-    JOB_DEAD,   /* it is given up on, and goes to the dead-letter queue */
+    JOB_RETRY,   /* it failed, which uses an attempt */
+    JOB_SNOOZE,  /* it could not run just now, which uses none */
+    JOB_DEAD,    /* it is given up on, and goes to the dead-letter queue */
+    JOB_PERFORM, /* not final: its turn has come, and its type is to perform it */
 };
 
 struct job {
@@ -25,12 +31,15 @@ struct job {
     const char *tenant; /* its slug */
     const char *lane;   /* a lane within the tenant, or NULL */
     int lane_window;    /* how many of that lane's jobs may run at once; 0 for any number */
-    bool ordered;       /* its lane runs one job at a time, in order, across retries */
-    int max_attempts;   /* 0 for the usual number */
-    int replay;         /* how many times it has been replayed */
-    int64_t created_us; /* for a webhook, when it arrived */
-    int64_t due_us;     /* when it may run; 0 for at once */
-    json_t *args;       /* NULL if it has none */
+    int rate_limit, rate_period_ms; /* how many of them may start in any such period; 0 likewise */
+    bool ordered;                   /* its lane runs one job at a time, in order, across retries */
+    int max_attempts;               /* 0 for the usual number */
+    int timeout_ms;                 /* for each attempt; 0 for its type's own */
+    bool has_row;                   /* it was given a row in hookfleet.jobs before it was queued */
+    int replay;                     /* how many times it has been replayed */
+    int64_t created_us;             /* for a webhook, when it arrived */
+    int64_t due_us;                 /* when it may run; 0 for at once */
+    json_t *args;                   /* NULL if it has none */
     struct bytes body;
 
     /* Its history. */
@@ -42,14 +51,25 @@ struct job {
     size_t payload_size;
 
     /* Set by the queue, on a job that a worker has taken. */
-    const char *entry_id;
+    const char *queue, *entry_id;
     int crashes;  /* workers that died holding it */
     bool suspect; /* that happened at least once */
 
     /* Set by running it. */
     enum job_verdict verdict;
-    const char *error; /* NULL if it succeeded */
+    const char *error;   /* NULL if it succeeded */
+    const char *result;  /* JSON, or NULL */
+    const char *context; /* whatever its type's `run` has to tell its `perform` */
+    int64_t started_us;
 };
+
+static inline int job_max_attempts(const struct job *job)
+{
+    return job->max_attempts ? job->max_attempts : JOB_USUAL_ATTEMPTS;
+}
+
+/* Whether `type` is `pattern`, or, for a pattern that ends in a dot, that and a name. */
+bool job_type_matches(const char *pattern, const char *type);
 
 /* Writes the job's line of JSON, without a line break. */
 void job_write_line(struct buffer *out, const struct job *job);

@@ -4,6 +4,31 @@
 #include "common/queue/outbox.sql.h"
 #include "common/queue/queue.h"
 
+static struct bell bell;
+
+static void open_bell(void)
+{
+    bell = bell_open();
+}
+
+struct bell outbox_bell(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, open_bell);
+    return bell;
+}
+
+static void ring_if_added(void *inserted)
+{
+    if (((const struct db_result *)inserted)->rows_changed)
+        bell_ring(outbox_bell());
+}
+
+void outbox_expect(struct db_transaction *transaction, const struct db_result *inserted)
+{
+    arena_defer(transaction->arena, ring_if_added, (void *)inserted);
+}
+
 void outbox_add(struct db_transaction *transaction, const char *queue, struct job *const *jobs,
                 size_t count)
 {
@@ -16,7 +41,8 @@ void outbox_add(struct db_transaction *transaction, const char *queue, struct jo
         db_put_text(rows, "job", line->data);
         db_put_bytes(rows, "body", jobs[i]->body);
     }
-    db_send_rows(transaction, sql_add_to_outbox, rows, DB_ARGUMENTS({"queue", queue}));
+    outbox_expect(transaction, db_send_rows(transaction, sql_add_to_outbox, rows,
+                                            DB_ARGUMENTS({"queue", queue})));
 }
 
 static struct job *read_job(struct arena *arena, struct db_row row)

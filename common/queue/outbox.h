@@ -7,12 +7,22 @@
  */
 #pragma once
 
+#include "common/base/thread.h"
 #include "common/db/db.h"
 #include "common/queue/job.h"
 #include "common/redis/client.h"
 
 void outbox_add(struct db_transaction *transaction, const char *queue, struct job *const *jobs,
                 size_t count);
+
+/*
+ * For a statement of one's own that may add rows, as outbox_add() does by itself: if `inserted`
+ * turns out to have changed any, a worker relays them at once rather than at its next sweep.
+ */
+void outbox_expect(struct db_transaction *transaction, const struct db_result *inserted);
+
+/* Rings when a transaction of this process that added rows has ended and its arena is released. */
+struct bell outbox_bell(void);
 
 /*
  * Pushes a batch of the tenant's oldest rows to Redis, and deletes them once it has confirmed.

@@ -45,8 +45,10 @@ bool queue_take(struct queue queue, const char *worker, size_t most, int block_m
 
     const redisReply *entries = streams->element[0]->element[1];
     *taken = (struct jobs){ARENA_ARRAY(arena, struct job *, entries->elements), entries->elements};
-    for (size_t i = 0; i < entries->elements; i++)
+    for (size_t i = 0; i < entries->elements; i++) {
         taken->items[i] = read_entry(arena, entries->element[i]);
+        taken->items[i]->queue = queue.name;
+    }
     return true;
 }
 

@@ -32,7 +32,7 @@ void verdict_fail(struct job *job, const char *cause)
 {
     verdict_give_up(job, cause);
     job->snoozed_since_us = 0;
-    if (job->failures < (job->max_attempts ? job->max_attempts : USUAL_ATTEMPTS)) {
+    if (job->failures < job_max_attempts(job)) {
         job->verdict = JOB_RETRY;
         job->due_us = clock_now_us() + 1000 * verdict_backoff_ms(job->failures);
     }

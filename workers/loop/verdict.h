@@ -4,7 +4,6 @@
 #include "common/queue/job.h"
 
 enum {
-    USUAL_ATTEMPTS = 4,
     MOST_CRASHES = 4,
 };
 

@@ -1,0 +1,30 @@
+/* Users' jobs: which there may be, and making them. */
+#pragma once
+
+#include "common/db/db.h"
+#include "common/queue/job.h"
+
+#define JOBS_LARGEST_ARGS (256 * KIB)
+
+/* Whether `type` has the form of one that users may run: noop, http, sql.NAME or run.NAME. */
+bool jobs_type_is_public(const char *type);
+
+/*
+ * Checks that the tenant can run a job of that type with those args, which may be NULL. The error
+ * is ERROR_INVALID, and begins with the name of the field: "type" or "args".
+ */
+MUST_CHECK bool jobs_check(struct db_transaction *transaction, const char *tenant, const char *type,
+                           const json_t *args, struct error *error);
+
+/* Gives a job with no lane the one that its type calls for, so that slow ones cannot crowd. */
+void jobs_choose_lane(struct arena *arena, struct job *job);
+
+struct job_order {
+    struct job job;         /* needs a type and a tenant; it is given an id if it has none */
+    const char *queue;      /* NULL for the default */
+    const char *unique_key; /* optional */
+    bool is_repeat;         /* set if an unfinished job has that key; `job.id` is then that job's */
+};
+
+/* Gives each job its row and puts it in the outbox, in order. It waits only for unique keys. */
+void jobs_create(struct db_transaction *transaction, struct job_order *orders, size_t count);

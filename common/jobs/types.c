@@ -1,0 +1,72 @@
+/* The types of job that users may ask for. The workers have the matching handlers. */
+#include "common/jobs/jobs.h"
+#include "common/jobs/jobs.sql.h"
+
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
+
+enum {
+    LONGEST_NAME = 63, /* as for a function in Postgres */
+};
+
+struct proposal {
+    struct db_transaction *transaction;
+    const char *tenant;
+    const char *name; /* what follows the dot */
+    const json_t *args;
+};
+
+static bool check_function(const struct proposal *job, struct error *error)
+{
+    const struct db_argument *arguments = DB_ARGUMENTS({"name", job->name});
+    return db_query(job->transaction, sql_find_job_function, arguments)->row_count > 0 ||
+           fail(error, ERROR_INVALID,
+                "type names no function: there is no hookfleet_jobs.%s(tenant text, args jsonb)",
+                job->name);
+}
+
+static const struct public_type {
+    const char *name; /* one that ends in a dot takes a NAME after it */
+    bool (*check)(const struct proposal *job, struct error *error);
+    void (*choose_lane)(struct arena *arena, struct job *job);
+} types[] = {
+    {.name = "noop"},
+    {.name = "sql.", .check = check_function},
+};
+
+static const struct public_type *find(const char *name)
+{
+    for (const struct public_type *type = types; type < types + COUNT_OF(types); type++) {
+        if (!job_type_matches(type->name, name))
+            continue;
+        const char *rest = name + strlen(type->name);
+        return strlen(rest) <= LONGEST_NAME && !rest[strspn(rest, NAME_CHARACTERS)] ? type : NULL;
+    }
+    return NULL;
+}
+
+bool jobs_type_is_public(const char *type)
+{
+    return find(type) != NULL;
+}
+
+bool jobs_check(struct db_transaction *transaction, const char *tenant, const char *type,
+                const json_t *args, struct error *error)
+{
+    const struct public_type *found = find(type);
+    if (!found)
+        return fail(error, ERROR_INVALID,
+                    "type must be noop, http, sql.NAME or run.NAME, where NAME is up to %d "
+                    "letters, digits, _ and -",
+                    LONGEST_NAME);
+    if (args && strlen(json_text(transaction->arena, args)) > JOBS_LARGEST_ARGS)
+        return fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
+    struct proposal job = {transaction, tenant, type + strlen(found->name), args};
+    return !found->check || found->check(&job, error);
+}
+
+void jobs_choose_lane(struct arena *arena, struct job *job)
+{
+    const struct public_type *type = find(job->type);
+    if (!job->lane && type && type->choose_lane)
+        type->choose_lane(arena, job);
+}

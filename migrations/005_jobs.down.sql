@@ -1,0 +1,2 @@
+DROP FUNCTION hookfleet.call_job;
+DROP TABLE hookfleet.job_attempts, hookfleet.jobs;
