@@ -50,10 +50,12 @@ static bool prepare(struct shift *shift, struct arena *arena, struct job *job)
     return held && !shutdown_requested();
 }
 
-static void run_and_settle(struct shift *shift, struct jobs jobs)
+/* Returns false if it left jobs without a verdict for want of Postgres. */
+static bool run_and_settle(struct shift *shift, struct jobs jobs)
 {
     struct arena arena = {0};
     bool suspect = jobs.items[0]->suspect, ready = true;
+    size_t count = jobs.count;
     if (suspect)
         pthread_mutex_lock(&shift->worker->suspect_lock);
     for (size_t i = 0; i < jobs.count && ready; i++)
@@ -66,6 +68,16 @@ static void run_and_settle(struct shift *shift, struct jobs jobs)
     while (ready && must_repeat(shift, queue_settle(shift->queue, jobs, &shift->error)))
         continue;
     arena_release(&arena);
+    return jobs.count == count;
+}
+
+/* It may be only this worker that cannot reach Postgres, so it holds no job while it waits. */
+static void stand_aside(struct shift *shift)
+{
+    while (must_repeat(
+        shift, queue_release(shift->queue, shift->worker->name, (struct jobs){0}, &shift->error)))
+        continue;
+    runner_await_postgres(shift->worker->pool);
 }
 
 /* How many of the first jobs can run together. A suspect runs alone, and payloads are weighed. */
@@ -95,12 +107,15 @@ static void work(struct shift *shift)
     struct arena arena = {0};
     struct jobs left = {0};
     must_repeat(shift, take(shift, &arena, &left));
-    while (left.count && !shutdown_requested()) {
+    bool ran = true;
+    while (left.count && ran && !shutdown_requested()) {
         struct jobs company = {left.items, count_company(left)};
         left = (struct jobs){left.items + company.count, left.count - company.count};
-        run_and_settle(shift, company);
+        ran = run_and_settle(shift, company);
     }
     arena_release(&arena);
+    if (!ran && !shutdown_requested())
+        stand_aside(shift);
 }
 
 static void *consume(void *argument)

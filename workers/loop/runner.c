@@ -1,8 +1,10 @@
 #include "workers/loop/runner.h"
 
+#include "common/base/clock.h"
 #include "common/base/log.h"
 #include "common/base/shutdown.h"
 #include "common/db/schema.h"
+#include "common/settings.h"
 #include "workers/job_types.h"
 #include "workers/loop/runner.sql.h"
 #include "workers/loop/verdict.h"
@@ -24,25 +26,42 @@ enum setback {
     SETBACK_REFUSED, /* any other error: fail the job that causes it */
 };
 
-/* One handler's pass over some jobs. */
-struct pass {
+struct run {
     struct db_pool *pool;
     struct arena *arena;
+    bool cut_off; /* from Postgres, for a whole lease: another worker may have better luck */
+};
+
+/* One handler's pass over some jobs. */
+struct pass {
+    struct run *run;
     void (*handler)(struct batch *batch);
     bool burying;
     struct buffer *finished; /* of struct job *: those that have their verdicts */
 };
 
-bool runner_await_postgres(struct db_pool *pool)
+static bool must_stop(const struct run *run)
+{
+    return run->cut_off || shutdown_requested();
+}
+
+/* Returns whether it had to wait. */
+static bool await_postgres(struct run *run, int64_t deadline_ms)
 {
     struct error error;
     bool failing = false, waited = false;
-    while (!log_changes(&failing, "reaching Postgres", schema_check(pool, &error), &error)) {
+    while (!log_changes(&failing, "reaching Postgres", schema_check(run->pool, &error), &error)) {
         waited = true;
-        if (shutdown_wait(OUTAGE_NAP_MS))
+        run->cut_off = clock_monotonic_ms() >= deadline_ms;
+        if (run->cut_off || shutdown_wait(OUTAGE_NAP_MS))
             break;
     }
     return waited;
+}
+
+void runner_await_postgres(struct db_pool *pool)
+{
+    await_postgres(&(struct run){.pool = pool}, INT64_MAX);
 }
 
 static enum setback classify(const struct db_transaction *transaction)
@@ -76,7 +95,7 @@ static enum setback attempt(const struct pass *pass, struct jobs jobs, bool impa
     for (size_t i = 0; i < jobs.count; i++)
         before[i] = *jobs.items[i];
 
-    struct db_transaction *transaction = db_begin(pass->pool, &arena);
+    struct db_transaction *transaction = db_begin(pass->run->pool, &arena);
     if (impatient)
         db_send(transaction, sql_be_impatient, NULL);
     if (!db_failed(transaction))
@@ -85,7 +104,7 @@ static enum setback attempt(const struct pass *pass, struct jobs jobs, bool impa
 
     for (size_t i = 0; i < jobs.count; i++) {
         if (committed)
-            jobs.items[i]->error = arena_text(pass->arena, jobs.items[i]->error);
+            jobs.items[i]->error = arena_text(pass->run->arena, jobs.items[i]->error);
         else
             *jobs.items[i] = before[i];
     }
@@ -105,7 +124,10 @@ static enum setback insist(const struct pass *pass, struct jobs jobs, bool impat
         if (setback == SETBACK_RACE && ++races < MOST_RACES)
             continue;
         /* Whatever it looked like, it is nobody's fault if Postgres is away or was emptied. */
-        if (runner_await_postgres(pass->pool) && ++outages < MOST_OUTAGES) {
+        bool waited = await_postgres(pass->run, clock_monotonic_ms() + settings.lease_ms);
+        if (must_stop(pass->run))
+            return setback;
+        if (waited && ++outages < MOST_OUTAGES) {
             cuts = 0;
             continue;
         }
@@ -129,7 +151,7 @@ static void end_frozen_sessions(struct db_pool *pool)
 static void blame(const struct pass *pass, struct job *job, enum setback setback,
                   const struct error *error)
 {
-    const char *cause = arena_text(pass->arena, error->message);
+    const char *cause = arena_text(pass->run->arena, error->message);
     if (setback == SETBACK_BLOCKED || error->kind == ERROR_BUSY)
         verdict_snooze(job, cause, 0);
     else if (pass->burying)
@@ -148,14 +170,14 @@ static void finish(struct buffer *finished, struct jobs jobs)
 /* Runs the jobs together; if that fails, in smaller parts, until the culprit stands alone. */
 static void run_or_split(const struct pass *pass, struct jobs jobs, bool impatient)
 {
-    if (jobs.count == 0)
+    if (jobs.count == 0 || pass->run->cut_off)
         return;
     struct error error;
     enum setback setback = insist(pass, jobs, impatient, &error);
-    if (setback != SETBACK_NONE && shutdown_requested())
+    if (setback != SETBACK_NONE && must_stop(pass->run))
         return;
     if (setback == SETBACK_BLOCKED && !impatient)
-        end_frozen_sessions(pass->pool);
+        end_frozen_sessions(pass->run->pool);
     if (setback != SETBACK_NONE && jobs.count == 1)
         blame(pass, jobs.items[0], setback, &error);
     if (setback == SETBACK_NONE || jobs.count == 1) {
@@ -166,7 +188,7 @@ static void run_or_split(const struct pass *pass, struct jobs jobs, bool impatie
     /* Halving would sit through the same long wait at every level. */
     bool slow = setback == SETBACK_BLOCKED || setback == SETBACK_HUNG;
     size_t step = slow ? 1 : (jobs.count + 1) / 2;
-    for (size_t at = 0; at < jobs.count && !shutdown_requested(); at += step)
+    for (size_t at = 0; at < jobs.count && !must_stop(pass->run); at += step)
         run_or_split(pass, (struct jobs){jobs.items + at, MIN(step, jobs.count - at)},
                      setback == SETBACK_BLOCKED);
 }
@@ -216,9 +238,9 @@ static void condemn_if_hopeless(struct arena *arena, struct job *job, const stru
             job, arena_format(arena, "its worker died %d times while running it", job->crashes));
 }
 
-static void run_alike(struct db_pool *pool, struct arena *arena, struct jobs jobs,
-                      struct buffer *finished)
+static void run_alike(struct run *run, struct jobs jobs, struct buffer *finished)
 {
+    struct arena *arena = run->arena;
     const struct job_type *type = job_type_find(jobs.items[0]->type);
     for (size_t i = 0; i < jobs.count; i++)
         condemn_if_hopeless(arena, jobs.items[i], type);
@@ -226,13 +248,13 @@ static void run_alike(struct db_pool *pool, struct arena *arena, struct jobs job
     struct buffer *judged = buffer_new(arena);
     finish(judged, extract(arena, &jobs, is_dead));
     if (type && type->run)
-        run_or_split(&(struct pass){pool, arena, type->run, false, judged}, jobs, false);
+        run_or_split(&(struct pass){run, type->run, false, judged}, jobs, false);
     else
         finish(judged, jobs);
 
     jobs = jobs_in(judged);
     if (type && type->record_death)
-        run_or_split(&(struct pass){pool, arena, type->record_death, true, finished},
+        run_or_split(&(struct pass){run, type->record_death, true, finished},
                      extract(arena, &jobs, is_dead), false);
     finish(finished, jobs);
 }
@@ -255,8 +277,9 @@ static void log_verdict(const struct job *job)
 struct jobs runner_run(struct db_pool *pool, struct arena *arena, struct jobs jobs)
 {
     struct buffer *finished = buffer_new(arena);
+    struct run run = {.pool = pool, .arena = arena};
     while (jobs.count)
-        run_alike(pool, arena, extract(arena, &jobs, is_alike), finished);
+        run_alike(&run, extract(arena, &jobs, is_alike), finished);
 
     jobs = jobs_in(finished);
     for (size_t i = 0; i < jobs.count; i++)

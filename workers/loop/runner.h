@@ -5,10 +5,10 @@
 #include "common/queue/take.h"
 
 /*
- * Gives each job its verdict, with its error in `arena`, and has deaths recorded. It waits out a
- * Postgres outage. Returns the jobs that have a verdict: all of them, unless shutdown is requested.
+ * Gives each job its verdict, with its error in `arena`, and has deaths recorded. Returns the jobs
+ * that have a verdict: all of them, unless shutdown is requested or Postgres is away for a lease.
  */
 struct jobs runner_run(struct db_pool *pool, struct arena *arena, struct jobs jobs);
 
-/* Returns once Postgres answers with a current schema, or at shutdown. True if it had to wait. */
-bool runner_await_postgres(struct db_pool *pool);
+/* Returns once Postgres answers with a current schema, or at shutdown. */
+void runner_await_postgres(struct db_pool *pool);
