@@ -6,4 +6,7 @@ SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
     set_config('application_name', 'hookfleet', true),
     set_config('TimeZone', 'UTC', true),
     set_config('bytea_output', 'hex', true),
-    set_config('jit', 'off', true)
+    set_config('jit', 'off', true),
+    -- Or a killed client's statement would run on, and keep its locks. Postgres 13 lacks this.
+    CASE WHEN current_setting('client_connection_check_interval', true) IS NOT NULL
+        THEN set_config('client_connection_check_interval', '500', true) END
