@@ -86,12 +86,15 @@ static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
 {
     struct arena arena = {0};
     struct db_transaction *transaction = db_begin(pool, &arena);
-    const struct db_argument *arguments = DB_ARGUMENTS({"tenant", tenant});
+    const struct db_argument *arguments = DB_ARGUMENTS(
+        {"tenant", tenant}, {"idle_ms", arena_format(&arena, "%d", db_idle_timeout_ms())});
     bool pushed = true;
     if (db_boolean(db_row(db_query(transaction, turn_sql, arguments), 0), "ours")) {
         struct db_result *rows = db_query(transaction, sql_take_from_outbox, arguments);
         pushed = push_rows(redis, &arena, rows, error);
-        *moved = *moved || rows->row_count > 0;
+        *moved = *moved || (pushed && rows->row_count > 0);
+    } else {
+        db_send(transaction, sql_end_frozen_relay, arguments);
     }
     if (!pushed)
         db_rollback(transaction);
@@ -113,10 +116,11 @@ bool outbox_sweep(struct db_pool *pool, struct redis *redis, bool *more, struct 
     struct db_result *tenants = db_send(transaction, sql_list_outbox_tenants, NULL);
     bool swept = db_commit(transaction, error);
     *more = false;
-    for (size_t i = 0; swept && i < tenants->row_count; i++)
-        swept = relay(pool, redis, db_text(db_row(tenants, i), "tenant"), sql_try_outbox_turn, more,
-                      error);
-    *more = *more && swept;
+    /* What stops one tenant's rows need not stop the next's, unless it is an outage. */
+    for (size_t i = 0; i < tenants->row_count && (swept || !error_is_outage(error)); i++)
+        if (!relay(pool, redis, db_text(db_row(tenants, i), "tenant"), sql_try_outbox_turn, more,
+                   error))
+            swept = false;
     arena_release(&arena);
     return swept;
 }

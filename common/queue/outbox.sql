@@ -3,14 +3,15 @@ INSERT INTO hookfleet.outbox (queue, tenant, job, body)
 SELECT :queue, tenant, job::json, body FROM unnest(:tenant, :job, :body) AS added (tenant, job, body)
 
 -- name: list_outbox_tenants
--- One index probe for each tenant, however many rows it has.
+-- One index probe for each tenant, however many rows it has. In a fixed order, the first would
+-- always get what room a nearly full Redis has.
 WITH RECURSIVE found (tenant) AS (
     SELECT min(tenant) FROM hookfleet.outbox
     UNION ALL
     SELECT (SELECT min(tenant) FROM hookfleet.outbox WHERE tenant > found.tenant)
     FROM found WHERE tenant IS NOT NULL
 )
-SELECT tenant FROM found WHERE tenant IS NOT NULL
+SELECT tenant FROM found WHERE tenant IS NOT NULL ORDER BY random()
 
 -- name: await_outbox_turn
 -- One relay at a time for each tenant keeps its jobs in order.
@@ -18,6 +19,16 @@ SELECT true AS ours FROM pg_advisory_xact_lock(hashtext('hookfleet.outbox'), has
 
 -- name: try_outbox_turn
 SELECT pg_try_advisory_xact_lock(hashtext('hookfleet.outbox'), hashtext(:tenant)) AS ours
+
+-- name: end_frozen_relay
+-- One that froze while its rows were on the way to it is beyond every timeout that Postgres has.
+SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+WHERE datname = current_database() AND usename = session_user
+    AND wait_event IN ('ClientRead', 'ClientWrite')
+    AND state_change < clock_timestamp() - :idle_ms * interval '1 ms'
+    AND pid IN (
+        SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND granted
+            AND classid = hashtext('hookfleet.outbox')::oid AND objid = hashtext(:tenant)::oid)
 
 -- name: take_from_outbox
 -- Up to 500 rows, and no more once they come to 4 MiB.
