@@ -61,7 +61,8 @@ static void serve_api(struct ingress *ingress, struct http_request *request)
 /* Ready means that a known connection's webhook would be accepted, for which one store will do. */
 static struct http_response readiness(const struct webhooks *webhooks, struct arena *arena)
 {
-    bool postgres = directory_is_current(webhooks->directory);
+    bool postgres =
+        directory_is_current(webhooks->directory) && !store_outbox_refuses(webhooks->store);
     bool redis = store_reaches_redis(webhooks->store);
     bool ready = directory_is_loaded(webhooks->directory) && (postgres || redis);
     const char *status = postgres && redis ? "ok" : "degraded";

@@ -17,7 +17,7 @@ enum {
 struct store {
     struct task probe;
     bool probe_failing;
-    atomic_bool reaches_redis;
+    atomic_bool reaches_redis, outbox_refuses;
     struct crew *small_bodies, *large_bodies, *prober;
     struct event *timer;
 };
@@ -30,13 +30,14 @@ static bool put_in_redis(struct store *store, struct redis *redis, struct job **
     return pushed;
 }
 
-static bool put_in_outbox(struct db_pool *pool, struct job **jobs, size_t count,
-                          struct error *error)
+static bool put_in_outbox(struct store *store, struct db_pool *pool, struct job **jobs,
+                          size_t count, struct error *error)
 {
     struct arena arena = {0};
     struct db_transaction *transaction = db_begin_within(pool, &arena, settings.store_timeout_ms);
     outbox_add(transaction, QUEUE_EVENTS, jobs, count);
     bool added = db_commit(transaction, error);
+    store->outbox_refuses = !added;
     arena_release(&arena);
     return added;
 }
@@ -56,19 +57,34 @@ static void put_all(struct task *tasks, struct db_pool *pool, struct redis *redi
     struct error error;
     bool redis_first = store->reaches_redis;
     bool stored = (redis_first && put_in_redis(store, redis, jobs, count, &error)) ||
-                  put_in_outbox(pool, jobs, count, &error) ||
+                  put_in_outbox(store, pool, jobs, count, &error) ||
                   (!redis_first && put_in_redis(store, redis, jobs, count, &error));
     for (struct task *task = tasks; task; task = task_next(task))
         ((struct deposit *)task)->stored = stored;
 }
 
+/* A Postgres that is full still answers reads, so only a write can tell. This one is undone. */
+static void probe_outbox(struct store *store, struct db_pool *pool)
+{
+    struct arena arena = {0};
+    struct job *trial = &(struct job){.type = "noop", .tenant = TENANT_REJECTED};
+    struct db_transaction *transaction = db_begin_within(pool, &arena, settings.store_timeout_ms);
+    outbox_add(transaction, QUEUE_EVENTS, &trial, 1);
+    store->outbox_refuses = !db_wait(transaction);
+    db_rollback(transaction);
+    arena_release(&arena);
+}
+
 static void probe(struct task *task, struct db_pool *pool, struct redis *redis)
 {
-    (void)pool;
     struct store *store = (struct store *)task;
     struct error error;
     log_changes(&store->probe_failing, "writing to Redis; webhooks go to the outbox meanwhile",
                 put_in_redis(store, redis, NULL, 0, &error), &error);
+    if (!store->probe_failing)
+        store->outbox_refuses = false;
+    else if (store->outbox_refuses)
+        probe_outbox(store, pool);
 }
 
 static void end_probe(struct task *task)
@@ -126,4 +142,9 @@ void store_put(struct store *store, struct deposit *deposit)
 bool store_reaches_redis(const struct store *store)
 {
     return store->reaches_redis;
+}
+
+bool store_outbox_refuses(const struct store *store)
+{
+    return store->outbox_refuses;
 }

@@ -22,3 +22,6 @@ void store_put(struct store *store, struct deposit *deposit);
 
 /* Whether Redis took the latest write, which is a trial one at least twice a second. */
 bool store_reaches_redis(const struct store *store);
+
+/* Whether, with Redis away, the latest write to the outbox failed too. */
+bool store_outbox_refuses(const struct store *store);
