@@ -1,6 +1,5 @@
 /* The log of all that arrived, and replaying what did not get through. */
-#include <openssl/evp.h>
-
+#include "common/base/base64.h"
 #include "common/base/utf8.h"
 #include "ingress/api/resources/events.sql.h"
 #include "ingress/api/resources/resources.h"
@@ -54,13 +53,6 @@ static const struct api_field selection[] = {
     {0},
 };
 
-static json_t *base64(struct arena *arena, struct bytes data)
-{
-    char *text = arena_allocate(arena, (data.size + 2) / 3 * 4 + 1);
-    EVP_EncodeBlock((uint8_t *)text, (const uint8_t *)data.data, (int)data.size);
-    return json_string(text);
-}
-
 /* `body` is always text; where that cannot be exact, `bodyBase64` is. */
 static bool add_request(struct api_call *call)
 {
@@ -73,7 +65,7 @@ static bool add_request(struct api_call *call)
     json_object_set(call->extra, "headers", api_parse_row(call->arena, db_text(row, "headers")));
     json_object_set_new(call->extra, "body", json_string(text));
     json_object_set_new(call->extra, "bodyBase64",
-                        is_text ? json_null() : base64(call->arena, body));
+                        is_text ? json_null() : json_string(base64_encode(call->arena, body)));
     return true;
 }
 
