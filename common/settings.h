@@ -11,7 +11,8 @@
 struct settings {
     const char *database_url;
     struct redis_url redis;
-    const char *redis_ca_file;
+    const char *redis_ca_file, *redis_certificate_file, *redis_key_file;
+    const char *sentinel_password;
     int wait_replicas;
 
     const char *operator_key;

@@ -5,9 +5,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
-#include <openssl/ssl.h>
 #include <poll.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -77,52 +75,30 @@ static bool await_progress(struct stream *stream, int result, short events, int 
     if (need == SSL_ERROR_WANT_READ || need == SSL_ERROR_WANT_WRITE)
         return await(stream->socket, need == SSL_ERROR_WANT_READ ? POLLIN : POLLOUT, timeout_ms,
                      error);
-    const char *reason = ERR_reason_error_string(ERR_get_error());
-    ERR_clear_error();
-    return fail(error, ERROR_UNAVAILABLE, "TLS: %s", reason ? reason : "connection closed");
-}
-
-/* Loading certificates is slow, and a process trusts one set, so all streams share a context. */
-static SSL_CTX *tls_context(const char *ca_file)
-{
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static SSL_CTX *context;
-    pthread_mutex_lock(&lock);
-    if (!context) {
-        context = must(SSL_CTX_new(TLS_client_method()));
-        SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
-        SSL_CTX_set_verify(context, SSL_VERIFY_PEER, NULL);
-        SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE);
-        /* If this fails then nothing is trusted, and the handshake says so. */
-        if (ca_file)
-            SSL_CTX_load_verify_file(context, ca_file);
-        else
-            SSL_CTX_set_default_verify_paths(context);
+    /* A peer that hung up while we were writing may have said why first. */
+    if (need == SSL_ERROR_SYSCALL && events == POLLOUT) {
+        ERR_clear_error();
+        SSL_read(stream->tls, &(char){0}, 1);
     }
-    pthread_mutex_unlock(&lock);
-    return context;
+    tls_explain(stream->tls, error);
+    return false;
 }
 
 static bool start_tls(struct stream *stream, const char *host, struct stream_options options,
                       struct error *error)
 {
-    stream->tls = must(SSL_new(tls_context(options.ca_file)));
-    SSL_set_fd(stream->tls, stream->socket);
-    if (!X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(stream->tls), host) &&
-        !(SSL_set_tlsext_host_name(stream->tls, host) && SSL_set1_host(stream->tls, host)))
-        return fail(error, ERROR_MISCONFIGURED, "no certificate can name this host");
-
-    ERR_clear_error();
-    for (int result; (result = SSL_connect(stream->tls)) != 1;) {
-        if (await_progress(stream, result, POLLIN, options.timeout_ms, error))
-            continue;
-        long verdict = SSL_get_verify_result(stream->tls);
-        if (verdict != X509_V_OK)
-            error_set(error, ERROR_MISCONFIGURED, "its certificate is refused: %s",
-                      X509_verify_cert_error_string(verdict));
+    stream->tls = tls_new(stream->socket, host, options.files, error);
+    if (!stream->tls)
         return false;
-    }
-    return true;
+    ERR_clear_error();
+    for (int result; (result = SSL_connect(stream->tls)) != 1;)
+        if (!await_progress(stream, result, POLLOUT, options.timeout_ms, error))
+            return fail(error, error->kind, "%s, in the TLS handshake", error->message);
+
+    if (tls_peer_is(stream->tls, host) ||
+        (options.alias && tls_peer_is(stream->tls, options.alias)))
+        return true;
+    return fail(error, ERROR_MISCONFIGURED, "its certificate is not for the host name %s", host);
 }
 
 struct stream *stream_open(const struct endpoint *endpoint, struct stream_options options,
@@ -149,6 +125,8 @@ void stream_close(struct stream *stream)
 
 bool stream_write(struct stream *stream, struct bytes data, int timeout_ms, struct error *error)
 {
+    if (stream->tls)
+        ERR_clear_error(); /* libpq and libcurl share this thread's list of errors */
     for (size_t sent = 0; sent < data.size;) {
         size_t size = MIN(data.size - sent, MIB);
         int result = stream->tls ? SSL_write(stream->tls, data.data + sent, (int)size)
@@ -164,6 +142,8 @@ bool stream_write(struct stream *stream, struct bytes data, int timeout_ms, stru
 size_t stream_read(struct stream *stream, void *out, size_t capacity, int timeout_ms,
                    struct error *error)
 {
+    if (stream->tls)
+        ERR_clear_error();
     for (;;) {
         int result = stream->tls ? SSL_read(stream->tls, out, (int)capacity)
                                  : (int)read(stream->socket, out, capacity);

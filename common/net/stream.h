@@ -2,16 +2,18 @@
 #pragma once
 
 #include "common/net/address.h"
+#include "common/net/tls.h"
 
 struct stream;
 
 struct stream_options {
     int timeout_ms;
     bool tls;
-    const char *ca_file; /* NULL to trust the system's certificates */
+    struct tls_files files;
+    const char *alias; /* another host that the peer's certificate may be for; optional */
 };
 
-/* NULL on failure: ERROR_MISCONFIGURED if the certificate is refused, else ERROR_UNAVAILABLE. */
+/* NULL on failure: ERROR_MISCONFIGURED if a certificate is refused, else ERROR_UNAVAILABLE. */
 struct stream *stream_open(const struct endpoint *endpoint, struct stream_options options,
                            struct error *error);
 void stream_close(struct stream *stream);

@@ -63,11 +63,19 @@ static struct redis_command *make_call(struct arena *arena, struct queue queue,
     return call;
 }
 
-bool queue_push(struct queue queue, struct job *const *jobs, size_t count, struct error *error)
+static bool push(struct queue queue, struct job *const *jobs, size_t count, struct error *error)
 {
     struct arena arena = {0};
     bool pushed = redis_run(queue.redis, make_call(&arena, queue, jobs, count), error) &&
                   redis_await_replicas(queue.redis, error);
     arena_release(&arena);
     return pushed;
+}
+
+bool queue_push(struct queue queue, struct job *const *jobs, size_t count, struct error *error)
+{
+    /* The master keeps what its replicas do not confirm, so each try would run the jobs again. */
+    if (count > 0 && redis_lacks_replicas(queue.redis) && !push(queue, NULL, 0, error))
+        return false;
+    return push(queue, jobs, count, error);
 }

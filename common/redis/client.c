@@ -16,6 +16,7 @@ struct redis {
     const struct redis_url *url;
     struct redis_link *links;
     struct redis_link *latest; /* ran the last command */
+    bool lacks_replicas;
     struct sentinels sentinels;
     struct cluster cluster;
 };
@@ -38,6 +39,8 @@ void redis_free(struct redis *redis)
 static struct redis_link *locate(struct redis *redis, const struct redis_command *command,
                                  struct error *error)
 {
+    if (command->node)
+        return redis_link_find(&redis->links, redis->url, command->node);
     if (!redis->url->master_name)
         return cluster_locate(&redis->cluster, &redis->links, redis->url, command->key, error);
     if (!sentinel_find_master(&redis->sentinels, redis->url, command->arena, error))
@@ -47,7 +50,8 @@ static struct redis_link *locate(struct redis *redis, const struct redis_command
 
 static void forget_locations(struct redis *redis)
 {
-    redis->sentinels.asked_ms = 0;
+    if (redis->url->master_name)
+        sentinel_doubt(&redis->sentinels, redis->url);
     redis->cluster.contact = NULL;
 }
 
@@ -120,8 +124,27 @@ bool redis_await_replicas(struct redis *redis, struct error *error)
                   reply->integer, settings.wait_replicas);
     if (!held)
         forget_locations(redis);
+    redis->lacks_replicas = !held;
     arena_release(&arena);
     return held;
+}
+
+bool redis_lacks_replicas(const struct redis *redis)
+{
+    return redis->lacks_replicas;
+}
+
+struct endpoint *redis_masters(struct redis *redis, struct arena *arena, size_t *count,
+                               struct error *error)
+{
+    const struct redis_link *any = locate(redis, &(struct redis_command){.arena = arena}, error);
+    if (!any)
+        return NULL;
+    struct endpoint *masters = ARENA_ARRAY(arena, struct endpoint, redis->cluster.range_count + 1);
+    *count = cluster_masters(&redis->cluster, masters);
+    if (*count == 0)
+        masters[(*count)++] = any->endpoint;
+    return masters;
 }
 
 const redisReply *redis_field(const redisReply *pairs, const char *name)

@@ -25,6 +25,13 @@ MUST_CHECK redisReply *redis_run(struct redis *redis, struct redis_command *comm
 /* Waits until HOOKFLEET_WAIT_REPLICAS replicas hold what the last, successful command wrote. */
 MUST_CHECK bool redis_await_replicas(struct redis *redis, struct error *error);
 
+/* Whether the last such wait was in vain. */
+bool redis_lacks_replicas(const struct redis *redis);
+
+/* The master, or every master of a Cluster. NULL if none can be found. */
+struct endpoint *redis_masters(struct redis *redis, struct arena *arena, size_t *count,
+                               struct error *error);
+
 static inline struct bytes redis_bytes(const redisReply *reply)
 {
     return (struct bytes){reply->str, (size_t)reply->len};

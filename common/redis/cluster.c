@@ -14,22 +14,21 @@ struct slot_range {
     struct redis_link *master;
 };
 
-/* Every node that any thread has heard of, for when those in the URL are gone. */
+/* The nodes as any thread last heard of them, for when those in the URL are gone. */
 static struct {
     pthread_mutex_t lock;
     struct endpoint nodes[MOST_KNOWN_NODES];
     size_t count;
 } known = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
+/* Call it with the lock held. */
 static void remember_node(const struct endpoint *node)
 {
-    pthread_mutex_lock(&known.lock);
     size_t at = 0;
     while (at < known.count && !endpoint_equal(&known.nodes[at], node))
         at++;
     if (at == known.count && at < MOST_KNOWN_NODES)
         known.nodes[known.count++] = *node;
-    pthread_mutex_unlock(&known.lock);
 }
 
 /* The nodes in the URL, and then the others. False past the last. */
@@ -91,6 +90,9 @@ static void read_ranges(struct cluster *cluster, struct redis_link **links, cons
     free(cluster->ranges);
     cluster->range_count = slots->elements;
     cluster->ranges = must_allocate(slots->elements * sizeof *cluster->ranges);
+    pthread_mutex_lock(&known.lock);
+    if (slots->elements)
+        known.count = 0;
     for (size_t i = 0; i < slots->elements; i++) {
         const redisReply *range = slots->element[i];
         for (size_t at = 2; at < range->elements; at++) {
@@ -104,6 +106,7 @@ static void read_ranges(struct cluster *cluster, struct redis_link **links, cons
                     redis_link_find(links, contact->url, &node)};
         }
     }
+    pthread_mutex_unlock(&known.lock);
 }
 
 static bool ask(struct cluster *cluster, struct redis_link **links, struct redis_link *node,
@@ -112,12 +115,20 @@ static bool ask(struct cluster *cluster, struct redis_link **links, struct redis
     struct arena arena = {0};
     redisReply *slots =
         redis_link_call(node, redis_command(&arena, NULL, REDIS_WORDS("CLUSTER", "SLOTS")), error);
-    if (slots) {
+    if (redis_reply_is(slots, "LOADING") || redis_reply_is(slots, "BUSY "))
+        slots = redis_link_accept(node, slots, error);
+
+    /* A node that was reset, or came back empty, must not hide the rest. */
+    bool helpful = slots && (slots->type != REDIS_REPLY_ARRAY || slots->elements > 0);
+    if (helpful) {
         cluster->contact = node;
         read_ranges(cluster, links, slots); /* a lone server's refusal has no elements */
+    } else if (slots) {
+        error_set(error, ERROR_UNAVAILABLE, "Redis at REDIS_URL (%s:%d) is a Cluster with no slots",
+                  node->endpoint.host, node->endpoint.port);
     }
     arena_release(&arena);
-    return slots != NULL;
+    return helpful;
 }
 
 static bool discover(struct cluster *cluster, struct redis_link **links,
@@ -146,6 +157,20 @@ struct redis_link *cluster_locate(struct cluster *cluster, struct redis_link **l
             return range->master;
     }
     return cluster->contact;
+}
+
+size_t cluster_masters(const struct cluster *cluster, struct endpoint *masters)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < cluster->range_count; i++) {
+        const struct redis_link *master = cluster->ranges[i].master;
+        size_t at = 0;
+        while (master && at < count && !endpoint_equal(&masters[at], &master->endpoint))
+            at++;
+        if (master && at == count)
+            masters[count++] = master->endpoint;
+    }
+    return count;
 }
 
 void cluster_free(struct cluster *cluster)

@@ -22,6 +22,9 @@ struct redis_link *cluster_locate(struct cluster *cluster, struct redis_link **l
 MUST_CHECK bool cluster_redirection(const redisReply *reply, const struct endpoint *from,
                                     struct endpoint *to);
 
+/* Lists each master once, in an array with room for `range_count`. Returns how many. */
+size_t cluster_masters(const struct cluster *cluster, struct endpoint *masters);
+
 void cluster_free(struct cluster *cluster);
 
 int cluster_slot(const char *key);

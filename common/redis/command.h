@@ -15,8 +15,9 @@ struct redis_script {
 /* It and its reply live in `arena`. Words are not copied, so they must last until it has run. */
 struct redis_command {
     struct arena *arena;
-    const char *key; /* decides the node of a Cluster; NULL for any node */
-    int block_ms;    /* how long the server may sit on it, as with XREADGROUP's BLOCK */
+    const char *key;             /* decides the node of a Cluster; NULL for any node */
+    const struct endpoint *node; /* one of redis_masters(), to ask that one; optional */
+    int block_ms;                /* how long the server may sit on it, as with XREADGROUP's BLOCK */
     const struct redis_script *script;
     struct buffer *words, *sizes; /* arrays, as hiredis takes them */
 };

@@ -35,11 +35,20 @@ void redis_link_free_all(struct redis_link *links)
     }
 }
 
+/* Points from a refusal to the setting that mends it. */
+static const char *hint_for(const struct error *error)
+{
+    if (strstr(error->message, "client certificate"))
+        return "; see HOOKFLEET_REDIS_CERT_FILE";
+    return strstr(error->message, "is not trusted") ? "; see HOOKFLEET_REDIS_CA_FILE" : "";
+}
+
 static redisReply *give_up(struct redis_link *link, struct error *error)
 {
     redis_link_close(link);
-    error_set(error, error->kind, "cannot use Redis at REDIS_URL (%s:%d): %s", link->endpoint.host,
-              link->endpoint.port, error->message);
+    error_set(error, error->kind, "cannot use %s at REDIS_URL (%s:%d): %s%s",
+              link->to_sentinel ? "Sentinel" : "Redis", link->endpoint.host, link->endpoint.port,
+              error->message, hint_for(error));
     return NULL;
 }
 
@@ -55,17 +64,29 @@ redisReply *redis_link_accept(struct redis_link *link, redisReply *reply, struct
         const char *code;
         enum error_kind kind;
     } outages[] = {
-        {"OOM", ERROR_UNAVAILABLE},          {"LOADING", ERROR_UNAVAILABLE},
-        {"BUSY ", ERROR_UNAVAILABLE},        {"MISCONF", ERROR_UNAVAILABLE},
-        {"READONLY", ERROR_UNAVAILABLE},     {"MASTERDOWN", ERROR_UNAVAILABLE},
-        {"NOREPLICAS", ERROR_UNAVAILABLE},   {"UNBLOCKED", ERROR_UNAVAILABLE},
-        {"CLUSTERDOWN", ERROR_UNAVAILABLE},  {"TRYAGAIN", ERROR_UNAVAILABLE},
-        {"MOVED", ERROR_UNAVAILABLE},        {"ASK", ERROR_UNAVAILABLE},
-        {"NOSCRIPT", ERROR_UNAVAILABLE},     {"ERR max number", ERROR_UNAVAILABLE},
-        {"NOAUTH", ERROR_MISCONFIGURED},     {"WRONGPASS", ERROR_MISCONFIGURED},
-        {"NOPERM", ERROR_MISCONFIGURED},     {"DENIED", ERROR_MISCONFIGURED},
-        {"ERR AUTH", ERROR_MISCONFIGURED},   {"ERR DB index", ERROR_MISCONFIGURED},
+        {"OOM", ERROR_UNAVAILABLE},
+        {"LOADING", ERROR_UNAVAILABLE},
+        {"BUSY ", ERROR_UNAVAILABLE},
+        {"MISCONF", ERROR_UNAVAILABLE},
+        {"READONLY", ERROR_UNAVAILABLE},
+        {"MASTERDOWN", ERROR_UNAVAILABLE},
+        {"NOREPLICAS", ERROR_UNAVAILABLE},
+        {"UNBLOCKED", ERROR_UNAVAILABLE},
+        {"CLUSTERDOWN", ERROR_UNAVAILABLE},
+        {"TRYAGAIN", ERROR_UNAVAILABLE},
+        {"MOVED", ERROR_UNAVAILABLE},
+        {"ASK", ERROR_UNAVAILABLE},
+        {"NOSCRIPT", ERROR_UNAVAILABLE},
+        {"ERR max number", ERROR_UNAVAILABLE},
+        {"NOAUTH", ERROR_MISCONFIGURED},
+        {"WRONGPASS", ERROR_MISCONFIGURED},
+        {"NOPERM", ERROR_MISCONFIGURED},
+        {"DENIED", ERROR_MISCONFIGURED},
+        {"ERR AUTH", ERROR_MISCONFIGURED},
+        {"ERR DB index", ERROR_MISCONFIGURED},
         {"ERR SELECT", ERROR_MISCONFIGURED},
+        {"ERR ACL failure", ERROR_MISCONFIGURED},
+        {"ERR The user executing the script", ERROR_MISCONFIGURED},
     };
     if (!reply || reply->type != REDIS_REPLY_ERROR)
         return reply;
@@ -124,21 +145,25 @@ static bool expect_success(struct redis_link *link, struct redis_command *comman
 static bool sign_in(struct redis_link *link, struct arena *arena, struct error *error)
 {
     const struct redis_url *url = link->url;
-    bool wants_password = url->password != NULL;
+    const char *user = url->user, *password = url->password;
 
-    /* Sentinels often have no password although their masters do. */
-    if (wants_password && link->to_sentinel) {
+    if (link->to_sentinel && settings.sentinel_password) {
+        user = NULL;
+        password = settings.sentinel_password;
+    } else if (link->to_sentinel && password) {
+        /* Sentinels often have no password although their masters do. */
         redisReply *reply =
             redis_link_continue(link, redis_command(arena, NULL, REDIS_WORDS("PING")), error);
         if (!reply)
             return false;
-        wants_password = redis_reply_is(reply, "NOAUTH");
+        if (reply->type != REDIS_REPLY_ERROR)
+            password = NULL;
     }
-    if (wants_password) {
+    if (password) {
         struct redis_command *auth = redis_command(arena, NULL, REDIS_WORDS("AUTH"));
-        if (url->user)
-            redis_add(auth, url->user);
-        redis_add(auth, url->password);
+        if (user)
+            redis_add(auth, user);
+        redis_add(auth, password);
         if (!expect_success(link, auth, error))
             return false;
     }
@@ -149,14 +174,28 @@ static bool sign_in(struct redis_link *link, struct arena *arena, struct error *
     return expect_success(link, select, error);
 }
 
+static struct stream_options options_for(const struct redis_link *link)
+{
+    /* Sentinel and Cluster tell of nodes by address, while certificates tend to hold names. */
+    const struct redis_url *url = link->url;
+    bool in_url = false;
+    for (size_t i = 0; i < url->endpoint_count; i++)
+        in_url = in_url || endpoint_equal(&url->endpoints[i], &link->endpoint);
+    return (struct stream_options){
+        .timeout_ms = link->timeout_ms,
+        .tls = url->tls,
+        .files = {settings.redis_ca_file, settings.redis_certificate_file, settings.redis_key_file},
+        .alias = in_url ? NULL : url->endpoints[0].host,
+    };
+}
+
 redisReply *redis_link_call(struct redis_link *link, struct redis_command *command,
                             struct error *error)
 {
     if (link->stream && stream_is_spoiled(link->stream))
         redis_link_close(link);
     if (!link->stream) {
-        struct stream_options options = {link->timeout_ms, link->url->tls, settings.redis_ca_file};
-        link->stream = stream_open(&link->endpoint, options, error);
+        link->stream = stream_open(&link->endpoint, options_for(link), error);
         if (!link->stream)
             return give_up(link, error);
         link->reader = must(redisReaderCreate());

@@ -8,6 +8,9 @@
 /* A deposed master goes on taking writes for some seconds, and they are lost; so keep asking. */
 #define RECHECK_MS 250
 
+/* Asking a silent Sentinel holds up the caller, so do it seldom once all of them are. */
+#define RECHECK_SILENT_MS 3000
+
 static bool ask_favourite(struct sentinels *sentinels, const struct redis_url *url,
                           struct arena *arena, struct error *error)
 {
@@ -35,20 +38,41 @@ static bool ask_favourite(struct sentinels *sentinels, const struct redis_url *u
     return false;
 }
 
+/* Asks up to `most` in turn. Of their failures it reports a refusal, which the user can mend. */
+static bool ask_around(struct sentinels *sentinels, const struct redis_url *url, size_t most,
+                       struct arena *arena, struct error *error)
+{
+    for (size_t i = 0; i < most; i++) {
+        struct error failure;
+        if (ask_favourite(sentinels, url, arena, &failure)) {
+            sentinels->silent_count = 0;
+            return true;
+        }
+        sentinels->silent_count++;
+        if (i == 0 || failure.kind == ERROR_MISCONFIGURED)
+            *error = failure;
+    }
+    return false;
+}
+
 bool sentinel_find_master(struct sentinels *sentinels, const struct redis_url *url,
                           struct arena *arena, struct error *error)
 {
-    bool working = sentinels->asked_ms != 0;
-    if (working && clock_monotonic_ms() - sentinels->asked_ms < RECHECK_MS)
+    if (clock_monotonic_ms() < sentinels->recheck_ms)
         return true;
 
-    bool answered = false;
-    for (size_t left = working ? 1 : url->endpoint_count; left > 0 && !answered; left--)
-        answered = ask_favourite(sentinels, url, arena, error);
-
     /* With every Sentinel away, the master that they last named is still the best guess. */
-    if (!answered && sentinels->master.port == 0)
+    size_t most = sentinels->recheck_ms ? 1 : url->endpoint_count;
+    if (!ask_around(sentinels, url, most, arena, error) && sentinels->master.port == 0)
         return false;
-    sentinels->asked_ms = clock_monotonic_ms();
+    bool all_silent = sentinels->silent_count >= url->endpoint_count;
+    sentinels->recheck_ms = clock_monotonic_ms() + (all_silent ? RECHECK_SILENT_MS : RECHECK_MS);
     return true;
+}
+
+void sentinel_doubt(struct sentinels *sentinels, const struct redis_url *url)
+{
+    /* One that is cut off from the others would name the old master for ever. */
+    sentinels->favourite = (sentinels->favourite + 1) % url->endpoint_count;
+    sentinels->recheck_ms = 0;
 }
