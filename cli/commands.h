@@ -3,8 +3,10 @@
 
 #include "cli/command.h"
 
+extern const struct command doctor_command;
 extern const struct command ingress_command;
 extern const struct command migrate_command;
 extern const struct command queues_command;
+extern const struct command rotate_key_command;
 extern const struct command worker_command;
 extern const struct command up_command;

@@ -6,7 +6,8 @@
 #include "common/settings.h"
 
 static const struct command *const commands[] = {
-    &up_command, &migrate_command, &ingress_command, &worker_command, &queues_command,
+    &up_command,     &migrate_command, &ingress_command,    &worker_command,
+    &queues_command, &doctor_command,  &rotate_key_command,
 };
 
 static void print_help(FILE *out)

@@ -47,6 +47,7 @@ CREATE TABLE hookfleet.outbox (
     job json NOT NULL, -- the job's line of JSON
     body bytea,
     run_at timestamptz,
+    added_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (tenant, position)
 ) WITH (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 1000);
 ALTER TABLE hookfleet.outbox ENABLE ROW LEVEL SECURITY;

@@ -78,6 +78,13 @@ static char *open_with(struct arena *arena, struct envelope *envelope, const cha
     return genuine ? (char *)plain : NULL;
 }
 
+bool secret_is_current(struct arena *arena, const char *sealed)
+{
+    struct envelope envelope;
+    return parse_envelope(arena, sealed, &envelope) &&
+           open_with(arena, &envelope, settings.encryption_key);
+}
+
 char *secret_open(struct arena *arena, const char *sealed)
 {
     struct envelope envelope;

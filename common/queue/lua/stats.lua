@@ -32,6 +32,7 @@ return {
     'waiting', waiting,
     'delayed', redis.call('ZCARD', keys.delayed),
     'dead', redis.call('XLEN', keys.dead),
+    'workers', redis.call('ZCOUNT', keys.workers, '(' .. now_ms, '+inf'),
     'paused', paused and 1 or 0,
     'oldestUs', oldest_us == math.huge and 0 or oldest_us,
 }
