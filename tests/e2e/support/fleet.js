@@ -49,14 +49,14 @@ export class Fleet {
 
   /**
    * Starts the servers, migrates and starts the roles. `postgres` and `redis` are the servers'
-   * options, or false for no such server.
+   * options, or false for no such server. `redis` may also be the promise of a Group.
    */
   async open({ roles = ['ingress', 'worker'], settings, postgres, redis, migrate = true } = {}) {
     this.port = await freePort();
     this.url = `http://127.0.0.1:${this.port}`;
     this.operator = new Client({ url: this.url, key: OPERATOR_KEY });
     if (postgres !== false) this.stores.postgres = await Postgres.start(postgres);
-    if (redis !== false) this.stores.redis = await Redis.start(redis);
+    if (redis !== false) this.stores.redis = await (redis?.then ? redis : Redis.start(redis));
     this.settings = {
       ...SETTINGS,
       DATABASE_URL: this.stores.postgres?.url,

@@ -1,11 +1,16 @@
 // All that a test needs, in one import.
+export { Authority } from './certificates.js';
 export { Client } from './client.js';
+export { Cluster } from './cluster.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
 export { request } from './http.js';
 export { Pancake, lead } from './pancake.js';
+export { PgBouncer } from './pgbouncer.js';
 export { freePort } from './ports.js';
 export { Postgres } from './postgres.js';
 export { Process, childrenOf, isAlive, run } from './process.js';
 export { Redis } from './redis.js';
 export { scratchFolder } from './scratch.js';
+export { SentinelGroup } from './sentinel.js';
 export { inParallel, range, sleep, until } from './wait.js';
+export { WebhookLoad } from './webhook-load.js';

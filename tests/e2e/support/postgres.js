@@ -46,6 +46,15 @@ export class Postgres extends Server {
     return new Postgres(folder, await freePort(), { ...options }).start();
   }
 
+  /** A new, running standby of this server. Its application_name is `standby`. */
+  async standby() {
+    const folder = ownFolder();
+    const source = `${this.url}?application_name=standby`;
+    const words = ['-d', source, '-D', folder, '--write-recovery-conf', '--checkpoint=fast', '--no-sync'];
+    await outputOf([postgresProgram('pg_basebackup'), ...words], { user, cwd: '/', env: { PATH: process.env.PATH } });
+    return new Postgres(folder, await freePort(), {}).start();
+  }
+
   get url() {
     return this.urlFor('postgres', 'postgres');
   }

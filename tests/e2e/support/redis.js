@@ -2,6 +2,7 @@ import { freePort } from './ports.js';
 import { outputOf, run } from './process.js';
 import { scratchFolder } from './scratch.js';
 import { Server } from './server.js';
+import { until } from './wait.js';
 
 export class Redis extends Server {
   stopSignal = 'SIGTERM';
@@ -41,6 +42,12 @@ export class Redis extends Server {
   /** What redis-cli prints: a line for each value. Throws on an error. */
   call(...words) {
     return outputOf(this.#client('-e', ...words));
+  }
+
+  /** Waits until exactly `count` replicas are in step with it. */
+  awaitReplicas(count) {
+    const online = async () => (await this.call('INFO', 'replication')).split('state=online').length - 1;
+    return until(`${count} replicas`, async () => (await online()) === count, { seconds: 90, everyMs: 100 });
   }
 
   /** The reply as arrays, strings and numbers. */
