@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "common/base/log.h"
@@ -12,9 +13,12 @@ struct db_pool {
     pthread_mutex_t lock;
     pthread_cond_t returned;
     uint64_t tickets_given, tickets_served; /* threads take turns, so that none starves */
+    unsigned silences_heeded;
     size_t free_count;
     PGconn *free[]; /* NULL where there is room for one more; the last is the latest used */
 };
+
+static atomic_uint silences; /* in all the pools of this process */
 
 struct db_pool *db_pool_new(const char *url, size_t size)
 {
@@ -85,6 +89,22 @@ static bool was_closed(const PGconn *connection)
     return poll(&watched, 1, 0) != 0;
 }
 
+void db_pool_report_silence(void)
+{
+    silences++;
+}
+
+/* Call it with the lock held. */
+static void heed_silences(struct db_pool *pool)
+{
+    unsigned reported = silences;
+    for (size_t i = 0; reported != pool->silences_heeded && i < pool->free_count; i++) {
+        PQfinish(pool->free[i]);
+        pool->free[i] = NULL;
+    }
+    pool->silences_heeded = reported;
+}
+
 PGconn *db_pool_take(struct db_pool *pool, struct error *error)
 {
     pthread_mutex_lock(&pool->lock);
@@ -92,6 +112,7 @@ PGconn *db_pool_take(struct db_pool *pool, struct error *error)
     while (ticket != pool->tickets_served || pool->free_count == 0)
         pthread_cond_wait(&pool->returned, &pool->lock);
     pool->tickets_served++;
+    heed_silences(pool);
     PGconn *connection = pool->free[--pool->free_count];
     pthread_cond_broadcast(&pool->returned);
     pthread_mutex_unlock(&pool->lock);

@@ -88,8 +88,10 @@ static bool await_result(struct db_transaction *transaction)
     while (PQisBusy(session->connection)) {
         int unsent = PQflush(session->connection);
         struct pollfd watched = {PQsocket(session->connection), POLLIN | (unsent ? POLLOUT : 0)};
-        if (unsent >= 0 && PQisBusy(session->connection) && poll(&watched, 1, silence_ms) == 0)
+        if (unsent >= 0 && PQisBusy(session->connection) && poll(&watched, 1, silence_ms) == 0) {
+            db_pool_report_silence();
             return lose_connection(transaction, "no answer in time");
+        }
         if (unsent < 0 || !PQconsumeInput(session->connection))
             return lose_connection(transaction, PQerrorMessage(session->connection));
     }

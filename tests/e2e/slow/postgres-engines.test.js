@@ -52,7 +52,7 @@ for (const fault of ['kill', 'freeze']) {
     fleet.stores.postgres = standby;
     await load.flow();
     await load.audit();
-    await until('the API to follow', async () => (await load.api.call('GET', '/integrations')).status === 200);
+    for (const found of await inParallel(range(8), () => load.api.get('/integrations'))) assert.equal(found.length, 1);
     await primary.kill();
   });
 }
