@@ -1,5 +1,7 @@
 #include "common/queue/outbox.h"
 
+#include <stdio.h>
+
 #include "common/db/rows.h"
 #include "common/queue/outbox.sql.h"
 #include "common/queue/queue.h"
@@ -111,16 +113,25 @@ bool outbox_relay(struct db_pool *pool, struct redis *redis, const char *tenant,
 
 bool outbox_sweep(struct db_pool *pool, struct redis *redis, bool *more, struct error *error)
 {
+    /* The tenant that an outage stopped at goes first, or one would get all the room in Redis. */
+    static _Thread_local char first[80];
+
     struct arena arena = {0};
     struct db_transaction *transaction = db_begin(pool, &arena);
-    struct db_result *tenants = db_send(transaction, sql_list_outbox_tenants, NULL);
+    struct db_result *tenants =
+        db_send(transaction, sql_list_outbox_tenants, DB_ARGUMENTS({"first", first}));
     bool swept = db_commit(transaction, error);
     *more = false;
-    /* What stops one tenant's rows need not stop the next's, unless it is an outage. */
-    for (size_t i = 0; i < tenants->row_count && (swept || !error_is_outage(error)); i++)
-        if (!relay(pool, redis, db_text(db_row(tenants, i), "tenant"), sql_try_outbox_turn, more,
-                   error))
-            swept = false;
+    for (size_t i = 0; i < tenants->row_count; i++) {
+        const char *tenant = db_text(db_row(tenants, i), "tenant");
+        if (relay(pool, redis, tenant, sql_try_outbox_turn, more, error))
+            continue;
+        swept = false;
+        if (error_is_outage(error)) {
+            snprintf(first, sizeof first, "%s", job_tenant_is_valid(tenant) ? tenant : "");
+            break;
+        }
+    }
     arena_release(&arena);
     return swept;
 }

@@ -3,15 +3,14 @@ INSERT INTO hookfleet.outbox (queue, tenant, job, body)
 SELECT :queue, tenant, job::json, body FROM unnest(:tenant, :job, :body) AS added (tenant, job, body)
 
 -- name: list_outbox_tenants
--- One index probe for each tenant, however many rows it has. In a fixed order, the first would
--- always get what room a nearly full Redis has.
+-- One index probe for each tenant, however many rows it has.
 WITH RECURSIVE found (tenant) AS (
     SELECT min(tenant) FROM hookfleet.outbox
     UNION ALL
     SELECT (SELECT min(tenant) FROM hookfleet.outbox WHERE tenant > found.tenant)
     FROM found WHERE tenant IS NOT NULL
 )
-SELECT tenant FROM found WHERE tenant IS NOT NULL ORDER BY random()
+SELECT tenant FROM found WHERE tenant IS NOT NULL ORDER BY tenant < :first, tenant
 
 -- name: await_outbox_turn
 -- One relay at a time for each tenant keeps its jobs in order.
