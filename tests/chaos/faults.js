@@ -1,6 +1,7 @@
 // The faults of a run. None erases a store, and each is mended after a while.
 import { diskOf } from '../e2e/support/faults.js';
 import { range, sleep } from '../e2e/support/index.js';
+import { Relay } from '../e2e/support/relay.js';
 
 const SHORTEST_MS = 200;
 const LONGEST_MS = 5000; // over two of the test fleet's leases
@@ -49,6 +50,26 @@ async function roleFaults(fleet, role, settings) {
   };
 }
 
+/** Requests arrive and their replies do not, so the role cannot know what was done. */
+function deafness(relay) {
+  const mend = () => {
+    relay.cut();
+    relay.mend();
+  };
+  return outage(() => relay.silenceAfter({ received: 0 }), mend);
+}
+
+/** Only the first of each role has a network that can fail, as relaying costs this process time. */
+async function startRole(fleet, role, index, settings) {
+  if (index > 0) return roleFaults(fleet, role, settings);
+  const [redis, postgres] = await Promise.all([fleet.stores.redis, fleet.stores.postgres].map(Relay.open));
+  return {
+    ...(await roleFaults(fleet, role, { ...settings, REDIS_URL: redis.url, DATABASE_URL: postgres.url })),
+    'deaf to Redis': deafness(redis),
+    'deaf to Postgres': deafness(postgres),
+  };
+}
+
 /**
  * Starts the roles: an ingress on each address, and the workers. Returns, by kind, what can be
  * broken. Each target is an object of faults, which take their duration.
@@ -57,8 +78,8 @@ export async function startTargets(fleet, addresses, workers) {
   return {
     redis: [redisFaults(fleet.stores.redis)],
     postgres: [postgresFaults(fleet.stores.postgres, await diskOf(fleet))],
-    ingress: await Promise.all(addresses.map((at) => roleFaults(fleet, 'ingress', { HOOKFLEET_LISTEN: at }))),
-    worker: await Promise.all(range(workers).map(() => roleFaults(fleet, 'worker'))),
+    ingress: await Promise.all(addresses.map((at, n) => startRole(fleet, 'ingress', n, { HOOKFLEET_LISTEN: at }))),
+    worker: await Promise.all(range(workers).map((n) => startRole(fleet, 'worker', n))),
   };
 }
 

@@ -111,7 +111,7 @@ describe('when Redis', { concurrency: 3 }, () => {
 
   it('serves a blocked read on a connection that died silently, the job is not stranded', async (t) => {
     const { fleet, redis, sender } = await fleetWithSender(t, { roles: ['ingress'] });
-    const relay = await Relay.open(t, redis);
+    const relay = await Relay.open(redis);
     await fleet.start('worker', { REDIS_URL: relay.url });
     await sender.send();
     await sender.assertNoHarm();
@@ -189,7 +189,7 @@ describe('when Postgres', { concurrency: 3 }, () => {
 
   it('is out of reach of one worker, the others get its jobs', async (t) => {
     const { fleet, postgres, sender } = await fleetWithSender(t, { roles: ['ingress'] });
-    const relay = await Relay.open(t, postgres);
+    const relay = await Relay.open(postgres);
     await fleet.start('worker', { DATABASE_URL: relay.url });
     await sender.send();
     await sender.assertNoHarm();

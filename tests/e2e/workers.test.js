@@ -57,7 +57,7 @@ describe('a worker', { concurrency: 3 }, () => {
       ...NO_WORKER,
       settings: { HOOKFLEET_STATEMENT_TIMEOUT_MS: 4000 },
     });
-    const relay = await Relay.open(t, postgres);
+    const relay = await Relay.open(postgres);
     relay.silenceAfter({ sent: MIB });
     await sender.send(1, { padding: 'x'.repeat(2 * MIB) });
     const worker = await fleet.start('worker', { DATABASE_URL: relay.url });
@@ -71,7 +71,7 @@ describe('a worker', { concurrency: 3 }, () => {
 
   it('that freezes in the middle of reading the outbox blocks nobody', async (t) => {
     const { fleet, postgres, redis, sender } = await fleetWithSender(t, NO_WORKER);
-    const relay = await Relay.open(t, postgres);
+    const relay = await Relay.open(postgres);
     relay.silenceAfter({ received: MIB });
     await redis.stop();
     await sender.send(1, { padding: 'x'.repeat(8 * MIB) }); // as hex, more than the sockets buffer

@@ -41,8 +41,11 @@ export class Process {
   /** `user` is `{uid, gid}`. `orphanSignal` is what it gets when the test's process dies. */
   constructor(command, { env, cwd, input, user, orphanSignal = 'SIGKILL' } = {}) {
     const identity = user ? [`--reuid=${user.uid}`, `--regid=${user.gid}`, '--clear-groups'] : [];
-    const words = [...identity, `--pdeathsig=${orphanSignal}`, '--', ...command.map(String)];
-    const child = spawn('setpriv', words, { env, cwd, detached: true });
+    // Not into setpriv: libfaketime leaves files in /dev/shm when its process is replaced.
+    const { LD_PRELOAD, ...unloaded } = env ?? process.env;
+    const preload = LD_PRELOAD ? ['env', `LD_PRELOAD=${LD_PRELOAD}`] : [];
+    const words = [...identity, `--pdeathsig=${orphanSignal}`, '--', ...preload, ...command.map(String)];
+    const child = spawn('setpriv', words, { env: unloaded, cwd, detached: true });
     this.command = command;
     this.pid = child.pid;
     for (const stream of ['stdout', 'stderr']) {

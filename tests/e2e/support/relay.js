@@ -9,16 +9,13 @@ export class Relay {
   #refusing = false;
   #limits = { sent: Infinity, received: Infinity };
 
-  /** Lasts as long as the test `t`. Its `url` stands in for the server's. */
-  static async open(t, server) {
+  /** Its `url` stands in for the server's. */
+  static async open(server) {
     const relay = new Relay();
     const listener = createServer((client) => relay.#accept(client, server.port));
     await once(listener.listen(0, '127.0.0.1'), 'listening');
     relay.url = server.url.replace(`:${server.port}`, `:${listener.address().port}`);
-    t.after(() => {
-      listener.close();
-      relay.cut();
-    });
+    listener.unref();
     return relay;
   }
 
@@ -35,8 +32,12 @@ export class Relay {
   }
 
   #carry(link, from, to, direction) {
-    from.setNoDelay().on('error', () => {});
-    from.on('close', () => link.silent || to.end());
+    from.setNoDelay().unref().on('error', () => {});
+    from.on('close', () => {
+      if (link.silent) return;
+      to.end();
+      this.#links.delete(link);
+    });
     from.on('data', (chunk) => {
       link[direction] += chunk.length;
       if (link[direction] > this.#limits[direction]) this.#silence(link);
@@ -73,5 +74,6 @@ export class Relay {
 
   mend() {
     this.#refusing = false;
+    this.silenceAfter({ sent: Infinity, received: Infinity });
   }
 }
