@@ -33,6 +33,10 @@ struct settings {
     int statement_timeout_ms;
     int store_timeout_ms;
 
+    struct networks allow_nets;
+    int delivery_timeout_ms;
+    int breaker_ms;
+
     enum log_level log_level;
 };
 

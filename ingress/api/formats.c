@@ -3,9 +3,10 @@
 #include <curl/curl.h>
 #include <strings.h>
 
-#include "common/net/address.h"
+#include "common/net/guard.h"
 #include "common/rules/phone.h"
 #include "common/rules/zone.h"
+#include "common/settings.h"
 
 static bool has_space_or_control(const char *text)
 {
@@ -42,7 +43,7 @@ static bool is_web_url(const char *text)
     CURLU *url = must(curl_url());
     bool valid = curl_url_set(url, CURLUPART_URL, text, CURLU_DISALLOW_USER) == CURLUE_OK;
     curl_url_cleanup(url);
-    return valid;
+    return valid && guard_permits_url(text, settings.allow_nets);
 }
 
 const struct api_format api_email = {is_email, "an e-mail address"};
@@ -51,4 +52,6 @@ const struct api_format api_phone_region = {phone_region_is_valid, "a country co
 const struct api_format api_slug = {
     is_slug, "up to 63 lower-case letters, digits, '-' and '_', beginning with a letter or digit"};
 const struct api_format api_time_zone = {zone_is_valid, "a time zone such as Asia/Ho_Chi_Minh"};
-const struct api_format api_web_url = {is_web_url, "an http or https URL with no user or password"};
+const struct api_format api_web_url = {
+    is_web_url, "an http or https URL with no user or password, whose host is not a private, "
+                "loopback, link-local or reserved address outside HOOKFLEET_ALLOW_NETS"};
