@@ -27,6 +27,8 @@ struct settings {
     int max_connections;
 
     int batch_size;
+    int commands;
+    int drain_ms;
     int tenant_window;
     int lease_ms;
     int retry_base_ms;

@@ -1,18 +1,27 @@
 #include "workers/job_types.h"
 
 #include "workers/events/rejected.h"
+#include "workers/jobs/ledger.h"
+#include "workers/jobs/noop.h"
+#include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
 
 static const struct job_type job_types[] = {
+    {.name = "noop", .only_with_row = true, .run = noop_run, .record = ledger_record},
     {.name = "noop"},
+    {.name = "sql.",
+     .run = sql_jobs_run,
+     .most_at_once = SQL_JOBS_AT_ONCE,
+     .record = ledger_record},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 
-const struct job_type *job_type_find(const char *name)
+const struct job_type *job_type_of(const struct job *job)
 {
-    for (size_t i = 0; i < COUNT_OF(job_types); i++)
-        if (job_type_matches(job_types[i].name, name))
-            return &job_types[i];
-    return NULL;
+    static const struct job_type unknown = {0};
+    for (const struct job_type *type = job_types; type < job_types + COUNT_OF(job_types); type++)
+        if (job_type_matches(type->name, job->type) && (job->has_row || !type->only_with_row))
+            return type;
+    return &unknown;
 }

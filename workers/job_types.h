@@ -32,9 +32,12 @@ struct job_type {
      * any job may come twice, even within one batch. It need not look for failures: if the
      * transaction fails, the worker runs it again, on fewer jobs if need be. A unique violation
      * is taken as a race with another worker, and costs nothing but the second run.
-     * Each job succeeds unless this gives it another verdict, with an error.
+     * Each job succeeds unless this gives it another verdict, with an error. If the type has no
+     * `perform`, JOB_PERFORM means that its turn did not come: it is in the next batch.
      */
     void (*run)(struct batch *batch);
+    size_t most_at_once; /* in one batch; 0 for as many as were taken */
+    bool only_with_row;  /* this entry is for jobs that have a row; a later one takes the rest */
 
     /*
      * Optional. Records in Postgres that these jobs are given up on, each with its `error`. It
@@ -53,7 +56,7 @@ struct job_type {
 
     /*
      * Optional, in place of `record_death`. Records the verdict of each job that was performed,
-     * and of any other that failed, died or was snoozed. It must be safe to repeat.
+     * and of any other that failed or died. It must be safe to repeat.
      */
     void (*record)(struct batch *batch);
 
@@ -64,5 +67,5 @@ struct job_type {
     void (*review)(struct batch *batch);
 };
 
-/* NULL if there is no such type. */
-const struct job_type *job_type_find(const char *name);
+/* For a job of no known type, one that is all NULL. */
+const struct job_type *job_type_of(const struct job *job);

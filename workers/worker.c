@@ -16,23 +16,11 @@ enum {
     LONGEST_ROUND_MS = 1000,
 };
 
-static void serve(struct worker *worker, struct consumer **consumers, const char *const *queues)
-{
-    for (; *queues; queues++) {
-        struct consumer **at = consumers;
-        while (*at && !text_equal((*at)->queue, *queues))
-            at = &(*at)->next;
-        if (!*at)
-            *at = consumer_start(worker, *queues);
-    }
-}
-
-static void serve_new_queues(struct worker *worker, struct consumer **consumers,
-                             struct redis *redis)
+static void serve_all_queues(struct worker *worker, struct redis *redis)
 {
     struct arena arena = {0};
     const char **names = queue_names(redis, &arena, &(struct error){0});
-    serve(worker, consumers, names ? names : queue_built_in_names);
+    consumers_start(worker, names ? names : queue_built_in_names);
     arena_release(&arena);
 }
 
@@ -57,21 +45,19 @@ bool worker_run(const char *const *queues, struct error *error)
     log_info("started", "worker", worker.name, "version", hookfleet_version);
 
     struct redis *redis = redis_new(&settings.redis);
-    struct consumer *consumers = NULL;
-    bool failing = false, more = false;
-    do {
-        if (queues)
-            serve(&worker, &consumers, queues);
-        else
-            serve_new_queues(&worker, &consumers, redis);
+    if (queues)
+        consumers_start(&worker, queues);
+    for (bool failing = false, more = false; !shutdown_requested();) {
+        if (!queues)
+            serve_all_queues(&worker, redis);
         log_changes(&failing, "sweeping the outbox", outbox_sweep(worker.pool, redis, &more, error),
                     error);
-    } while (!shutdown_wait(more ? 0 : MIN(settings.lease_ms / 8, LONGEST_ROUND_MS)));
-
-    for (struct consumer *next; consumers; consumers = next) {
-        next = consumers->next;
-        consumer_stop(consumers);
+        if (!more)
+            bell_wait_or(outbox_bell(), shutdown_descriptor(),
+                         MIN(settings.lease_ms / 8, LONGEST_ROUND_MS));
     }
+
+    consumers_stop(&worker);
     redis_free(redis);
     db_pool_free(worker.pool);
     log_info("stopped", "worker", worker.name);

@@ -3,6 +3,7 @@
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
+#include <openssl/sha.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -22,6 +23,13 @@ struct digest crypto_sha256(struct bytes data)
     if (!EVP_Digest(data.data, data.size, digest.bytes, NULL, sha256, NULL))
         abort();
     return digest;
+}
+
+char *crypto_sha1_hex(struct arena *arena, struct bytes data)
+{
+    unsigned char digest[SHA_DIGEST_LENGTH];
+    SHA1((const unsigned char *)data.data, data.size, digest);
+    return hex_encode(arena, digest, sizeof digest);
 }
 
 bool crypto_equal(struct bytes a, struct bytes b)

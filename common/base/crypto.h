@@ -9,6 +9,9 @@ struct digest {
 
 struct digest crypto_sha256(struct bytes data);
 
+/* In hexadecimal, as Redis names a script. It is no protection against anyone. */
+char *crypto_sha1_hex(struct arena *arena, struct bytes data);
+
 /* Compares secrets in a time that depends on neither's contents. */
 bool crypto_equal(struct bytes a, struct bytes b);
 

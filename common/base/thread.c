@@ -63,6 +63,13 @@ bool bell_wait(struct bell bell, int timeout_ms)
     return bell_watch(bell, timeout_ms) && silence(bell);
 }
 
+void bell_wait_or(struct bell bell, int descriptor, int timeout_ms)
+{
+    struct pollfd watched[] = {{bell.descriptor, POLLIN}, {descriptor, POLLIN}};
+    poll(watched, COUNT_OF(watched), timeout_ms);
+    silence(bell);
+}
+
 void mailbox_open(struct mailbox *mailbox)
 {
     *mailbox = (struct mailbox){.lock = PTHREAD_MUTEX_INITIALIZER, .bell = bell_open()};

@@ -26,6 +26,9 @@ void bell_ring(struct bell bell); /* safe in a signal handler */
 bool bell_wait(struct bell bell, int timeout_ms);
 bool bell_watch(struct bell bell, int timeout_ms);
 
+/* Waits for the bell and silences it, but wakes early if `descriptor` becomes readable. */
+void bell_wait_or(struct bell bell, int descriptor, int timeout_ms);
+
 /* Embed one as the first member of whatever is to be posted. */
 struct letter {
     struct letter *next;

@@ -52,6 +52,9 @@ struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena);
 /* The same, with its own limit on each statement. 0 is no limit at all, as for a migration. */
 struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena, int timeout_ms);
 
+/* Sends a new limit for the statements that follow. */
+void db_limit_statements(struct db_transaction *transaction, int timeout_ms);
+
 /* How long a transaction may wait for its client before Postgres ends it and frees its locks. */
 int db_idle_timeout_ms(void);
 

@@ -64,10 +64,21 @@ static PGconn *connect_to(const char *url, struct error *error)
     snprintf(timeout_s, sizeof timeout_s, "%d", (settings.store_timeout_ms + 999) / 1000);
 
     /* What the URL says overrides what comes before "dbname", and not what comes after. */
-    const char *const names[] = {"connect_timeout",           "target_session_attrs",
-                                 "fallback_application_name", "dbname",
-                                 "client_encoding",           NULL};
-    const char *const values[] = {timeout_s, "read-write", "hookfleet", url, "UTF8", NULL};
+    const char *const options[][2] = {
+        {"connect_timeout", timeout_s},
+        {"keepalives_idle", "10"}, /* a job's statement may be silent for hours; its host may not */
+        {"keepalives_interval", "2"},
+        {"keepalives_count", "5"},
+        {"target_session_attrs", "read-write"},
+        {"fallback_application_name", "hookfleet"},
+        {"dbname", url},
+        {"client_encoding", "UTF8"},
+    };
+    const char *names[COUNT_OF(options) + 1] = {0}, *values[COUNT_OF(options) + 1] = {0};
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        names[i] = options[i][0];
+        values[i] = options[i][1];
+    }
     PGconn *connection = must(PQconnectdbParams(names, values, true));
     if (PQstatus(connection) != CONNECTION_OK) {
         const char *message = PQerrorMessage(connection);

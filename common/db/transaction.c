@@ -254,6 +254,13 @@ struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena)
     return db_begin_within(pool, arena, settings.statement_timeout_ms);
 }
 
+void db_limit_statements(struct db_transaction *transaction, int timeout_ms)
+{
+    transaction->session->timeout_ms = MAX(transaction->session->timeout_ms, timeout_ms);
+    db_send(transaction, sql_limit_statements,
+            DB_ARGUMENTS({"statement_ms", arena_format(transaction->arena, "%d", timeout_ms)}));
+}
+
 int db_idle_timeout_ms(void)
 {
     return MAX(settings.lease_ms * 3 / 4, SHORTEST_IDLE_TIMEOUT_MS);

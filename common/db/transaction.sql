@@ -10,3 +10,6 @@ SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
     -- Or a killed client's statement would run on, and keep its locks. Postgres 13 lacks this.
     CASE WHEN current_setting('client_connection_check_interval', true) IS NOT NULL
         THEN set_config('client_connection_check_interval', '500', true) END
+
+-- name: limit_statements
+SELECT set_config('statement_timeout', :statement_ms, true)

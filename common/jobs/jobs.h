@@ -5,6 +5,15 @@
 #include "common/queue/job.h"
 
 #define JOBS_LARGEST_ARGS (256 * KIB)
+#define JOBS_TYPE_RULE                                                                             \
+    "must be noop, http, sql.NAME or run.NAME, where NAME is up to 63 letters, digits, _ and -"
+
+enum {
+    JOBS_LONGEST_NAME = 255, /* of a lane or a unique key, in bytes */
+    JOBS_LARGEST_LIMIT = 1000000,
+    JOBS_LONGEST_SECONDS = 24 * 60 * 60,
+    JOBS_MOST_ATTEMPTS = 100,
+};
 
 /* Whether `type` has the form of one that users may run: noop, http, sql.NAME or run.NAME. */
 bool jobs_type_is_public(const char *type);
@@ -25,6 +34,10 @@ struct job_order {
     const char *unique_key; /* optional */
     bool is_repeat;         /* set if an unfinished job has that key; `job.id` is then that job's */
 };
+
+/* Reads all of an order but its tenant, pointing into `fields`. An error begins with the field. */
+MUST_CHECK bool jobs_read_order(struct arena *arena, json_t *fields, struct job_order *order,
+                                struct error *error);
 
 /* Gives each job its row and puts it in the outbox, in order. It waits only for unique keys. */
 void jobs_create(struct db_transaction *transaction, struct job_order *orders, size_t count);

@@ -54,10 +54,7 @@ bool jobs_check(struct db_transaction *transaction, const char *tenant, const ch
 {
     const struct public_type *found = find(type);
     if (!found)
-        return fail(error, ERROR_INVALID,
-                    "type must be noop, http, sql.NAME or run.NAME, where NAME is up to %d "
-                    "letters, digits, _ and -",
-                    LONGEST_NAME);
+        return fail(error, ERROR_INVALID, "type " JOBS_TYPE_RULE);
     if (args && strlen(json_text(transaction->arena, args)) > JOBS_LARGEST_ARGS)
         return fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
     struct proposal job = {transaction, tenant, type + strlen(found->name), args};

@@ -110,6 +110,18 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
     return true;
 }
 
+struct job job_copy(struct arena *arena, const struct job *job)
+{
+    struct job copy = *job;
+    const char **texts[] = {&copy.type,     &copy.tenant, &copy.lane,   &copy.payload_id,
+                            &copy.entry_id, &copy.error,  &copy.result, &copy.context};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        *texts[i] = arena_text(arena, *texts[i]);
+    copy.args = json_keep(arena, json_deep_copy(job->args));
+    copy.body.data = arena_copy(arena, job->body.data, job->body.size);
+    return copy;
+}
+
 struct job job_unreadable(struct arena *arena, struct bytes text, const char *cause)
 {
     return (struct job){

@@ -78,6 +78,9 @@ void job_write_line(struct buffer *out, const struct job *job);
 MUST_CHECK bool job_parse(struct arena *arena, struct bytes text, struct job *job,
                           struct error *error);
 
+/* A copy that shares nothing with `job` but its queue's name. */
+struct job job_copy(struct arena *arena, const struct job *job);
+
 /* Wraps what is no job at all in one that a worker sends to the dead-letter queue, with `cause`. */
 #define JOB_UNREADABLE "unreadable"
 struct job job_unreadable(struct arena *arena, struct bytes text, const char *cause);
@@ -87,3 +90,9 @@ bool job_tenant_is_valid(const char *name);
 
 /* Whether `name` may name a queue: 1 to 64 letters, digits, '_', '-' and '.'. */
 bool job_queue_name_is_valid(const char *name);
+
+/* Whether users may name it. One that begins with '_' is a scratch queue, which is never listed. */
+static inline bool job_queue_name_is_public(const char *name)
+{
+    return job_queue_name_is_valid(name) && name[0] != '_';
+}

@@ -34,11 +34,24 @@ const char **queue_names(struct redis *redis, struct arena *arena, struct error 
         names[count] = queue_built_in_names[count];
     for (size_t i = 0; i < members->elements; i++) {
         const char *name = members->element[i]->str;
-        if (job_queue_name_is_valid(name) && !is_built_in(name))
+        if (job_queue_name_is_public(name) && !is_built_in(name))
             names[count++] = name;
     }
     qsort((void *)names, count, sizeof *names, compare_names);
     return names;
+}
+
+bool queue_check_exists(struct queue queue, struct error *error)
+{
+    struct arena arena = {0};
+    const char **names = queue_names(queue.redis, &arena, error);
+    bool found = false;
+    for (const char **name = names; names && *name; name++)
+        found = found || text_equal(*name, queue.name);
+    if (names && !found)
+        error_set(error, ERROR_INVALID, "there is no queue \"%.64s\"", queue.name);
+    arena_release(&arena);
+    return found;
 }
 
 bool queue_register(struct queue queue, struct error *error)

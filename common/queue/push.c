@@ -6,6 +6,7 @@
 #define LARGEST_INLINE_JOB (16 * KIB)
 
 static struct redis_script push_script = QUEUE_SCRIPT(REFUSED_WHEN_FULL, lua_push);
+static struct redis_script move_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_push);
 
 struct parcel {
     struct job job;
@@ -31,11 +32,25 @@ static struct parcel wrap(struct arena *arena, const struct job *job)
     return parcel;
 }
 
+/* What push.lua knows the inbox's first items by. */
+static json_t *fingerprint(struct arena *arena, const redisReply *items)
+{
+    struct buffer *joined = buffer_new(arena);
+    for (size_t i = 0; i < items->elements; i++) {
+        buffer_add_text(joined, i ? "\n" : "");
+        buffer_add(joined, items->element[i]->str, (size_t)items->element[i]->len);
+    }
+    return json_pack("{sI ss}", "count", (json_int_t)items->elements, "sha1",
+                     crypto_sha1_hex(arena, buffer_bytes(joined)));
+}
+
+/* `inbox_items` is NULL unless the jobs stand for those. */
 static struct redis_command *make_call(struct arena *arena, struct queue queue,
-                                       struct job *const *jobs, size_t count)
+                                       struct job *const *jobs, size_t count,
+                                       const redisReply *inbox_items)
 {
     struct parcel *parcels = ARENA_ARRAY(arena, struct parcel, count);
-    json_t *replayed = json_keep(arena, json_array());
+    json_t *replayed = json_array();
     int payloads = 0;
     for (size_t i = 0; i < count; i++) {
         parcels[i] = wrap(arena, jobs[i]);
@@ -44,9 +59,11 @@ static struct redis_command *make_call(struct arena *arena, struct queue queue,
             json_array_append_new(replayed, json_string(uuid_text(jobs[i]->id).text));
     }
 
-    struct redis_command *call = queue_call(arena, queue, &push_script);
-    redis_add(call, arena_format(arena, "{\"payloads\":%d,\"replayed\":%s}", payloads,
-                                 json_text(arena, replayed)));
+    json_t *batch = json_pack("{si so so*}", "payloads", payloads, "replayed", replayed, "inbox",
+                              inbox_items ? fingerprint(arena, inbox_items) : NULL);
+    struct redis_command *call =
+        queue_call(arena, queue, inbox_items ? &move_script : &push_script);
+    redis_add(call, json_text(arena, json_keep(arena, batch)));
     for (const struct parcel *parcel = parcels; parcel < parcels + count; parcel++) {
         if (!parcel->brings_payload)
             continue;
@@ -56,7 +73,6 @@ static struct redis_command *make_call(struct arena *arena, struct queue queue,
     }
     for (const struct parcel *parcel = parcels; parcel < parcels + count; parcel++) {
         redis_add(call, queue_lane_of(arena, &parcel->job));
-        redis_add_integer(call, parcel->job.ordered ? 1 : parcel->job.lane_window);
         redis_add_integer(call, queue_delay_ms(&parcel->job));
         redis_add_bytes(call, parcel->text);
     }
@@ -66,7 +82,7 @@ static struct redis_command *make_call(struct arena *arena, struct queue queue,
 static bool push(struct queue queue, struct job *const *jobs, size_t count, struct error *error)
 {
     struct arena arena = {0};
-    bool pushed = redis_run(queue.redis, make_call(&arena, queue, jobs, count), error) &&
+    bool pushed = redis_run(queue.redis, make_call(&arena, queue, jobs, count, NULL), error) &&
                   redis_await_replicas(queue.redis, error);
     arena_release(&arena);
     return pushed;
@@ -78,4 +94,23 @@ bool queue_push(struct queue queue, struct job *const *jobs, size_t count, struc
     if (count > 0 && redis_lacks_replicas(queue.redis) && !push(queue, NULL, 0, error))
         return false;
     return push(queue, jobs, count, error);
+}
+
+redisReply *queue_peek_inbox(struct queue queue, struct arena *arena, size_t most,
+                             struct error *error)
+{
+    const char *inbox = queue_key(arena, queue, "inbox");
+    struct redis_command *peek = redis_command(arena, inbox, REDIS_WORDS("LRANGE", inbox, "0"));
+    redis_add_integer(peek, (int64_t)most - 1);
+    return redis_run(queue.redis, peek, error);
+}
+
+bool queue_push_from_inbox(struct queue queue, const redisReply *items, struct job *const *jobs,
+                           struct error *error)
+{
+    struct arena arena = {0};
+    struct redis_command *call = make_call(&arena, queue, jobs, items->elements, items);
+    bool pushed = redis_run(queue.redis, call, error) != NULL;
+    arena_release(&arena);
+    return pushed;
 }

@@ -8,8 +8,8 @@ static struct redis_script stats_script = QUEUE_SCRIPT(READS_ONLY, lua_stats);
 
 static json_t *describe(const char *name, const redisReply *counts)
 {
-    static const char *const counted[] = {"ready",   "running", "waiting",
-                                          "delayed", "dead",    "workers"};
+    static const char *const counted[] = {"ready", "running", "waiting", "delayed",
+                                          "dead",  "workers", "priority"};
     json_t *stats = json_pack("{ss}", "name", name);
     for (size_t i = 0; i < COUNT_OF(counted); i++)
         json_object_set_new(stats, counted[i],

@@ -6,6 +6,6 @@
 
 /*
  * An array with an object for each queue, by name: name, ready, running, waiting, delayed, dead,
- * workers (those with a live lease), paused and oldestAgeSeconds. NULL on failure.
+ * workers (those with a live lease), priority, paused and oldestAgeSeconds. NULL on failure.
  */
 json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *error);

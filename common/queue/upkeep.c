@@ -23,13 +23,14 @@ static bool run_for_number(struct queue queue, struct redis_command *call, int64
     return reply != NULL;
 }
 
-bool queue_renew(struct queue queue, const char *worker, struct error *error)
+bool queue_renew(struct queue queue, const char *worker, int64_t *queue_priority,
+                 struct error *error)
 {
     struct arena arena = {0};
     struct redis_command *call = queue_call(&arena, queue, &renew_script);
     redis_add(call, worker);
     redis_add_integer(call, settings.lease_ms);
-    return run_for_number(queue, call, &(int64_t){0}, error);
+    return run_for_number(queue, call, queue_priority, error);
 }
 
 bool queue_reclaim(struct queue queue, int64_t *reclaimed, struct error *error)

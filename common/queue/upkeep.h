@@ -4,7 +4,8 @@
 #include "common/queue/queue.h"
 
 /* Tells the others that `worker` is alive, for another HOOKFLEET_LEASE_MS. */
-MUST_CHECK bool queue_renew(struct queue queue, const char *worker, struct error *error);
+MUST_CHECK bool queue_renew(struct queue queue, const char *worker, int64_t *queue_priority,
+                            struct error *error);
 
 /* Puts dead workers' jobs back, and counts them. Call it only just after renewing. */
 MUST_CHECK bool queue_reclaim(struct queue queue, int64_t *reclaimed, struct error *error);

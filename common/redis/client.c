@@ -1,6 +1,7 @@
 #include "common/redis/client.h"
 
 #include <poll.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "common/redis/cluster.h"
@@ -14,6 +15,7 @@ enum {
 
 struct redis {
     const struct redis_url *url;
+    pthread_mutex_t lock;
     struct redis_link *links;
     struct redis_link *latest; /* ran the last command */
     bool lacks_replicas;
@@ -25,6 +27,7 @@ struct redis *redis_new(const struct redis_url *url)
 {
     struct redis *redis = must_allocate(sizeof *redis);
     redis->url = url;
+    pthread_mutex_init(&redis->lock, NULL);
     return redis;
 }
 
@@ -97,10 +100,12 @@ static redisReply *follow_detours(struct redis *redis, struct redis_link *link,
 
 redisReply *redis_run(struct redis *redis, struct redis_command *command, struct error *error)
 {
+    pthread_mutex_lock(&redis->lock);
     struct redis_link *link = locate(redis, command, error);
     redisReply *reply = link ? follow_detours(redis, link, command, error) : NULL;
     if (!reply && error_is_outage(error))
         forget_locations(redis);
+    pthread_mutex_unlock(&redis->lock);
     return reply;
 }
 

@@ -1,6 +1,7 @@
 /*
- * A Redis client for one thread. It blocks, but gives up on a silent server. It finds the master
- * through Sentinel, follows a Cluster's redirections, and reconnects on the next call.
+ * A Redis client. It blocks, but gives up on a silent server. It finds the master through Sentinel,
+ * follows a Cluster's redirections, and reconnects on the next call. Threads that share one take
+ * turns, and must not wait for replicas.
  */
 #pragma once
 

@@ -1,7 +1,6 @@
 #include "common/redis/command.h"
 
 #include <inttypes.h>
-#include <openssl/sha.h>
 #include <pthread.h>
 
 #include "common/base/crypto.h"
@@ -27,13 +26,11 @@ const char *redis_script_text(struct arena *arena, const struct redis_script *sc
 static void compute_digest(struct arena *arena, struct redis_script *script)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    const char *text = redis_script_text(arena, script);
-    unsigned char digest[SHA_DIGEST_LENGTH];
-    SHA1((const unsigned char *)text, strlen(text), digest);
+    const char *digest = crypto_sha1_hex(arena, bytes_of(redis_script_text(arena, script)));
 
     pthread_mutex_lock(&lock);
     if (!script->has_digest)
-        memcpy(script->digest, hex_encode(arena, digest, sizeof digest), sizeof script->digest);
+        memcpy(script->digest, digest, sizeof script->digest);
     script->has_digest = true;
     pthread_mutex_unlock(&lock);
 }

@@ -17,7 +17,8 @@ static struct queue queue_of_two_jobs(void)
 static int64_t reclaim(struct queue queue)
 {
     int64_t reclaimed = -1;
-    CHECK(queue_renew(queue, "survivor", &error) && queue_reclaim(queue, &reclaimed, &error));
+    CHECK(queue_renew(queue, "survivor", &(int64_t){0}, &error) &&
+          queue_reclaim(queue, &reclaimed, &error));
     return reclaimed;
 }
 
@@ -103,7 +104,7 @@ TEST(entries_that_a_worker_never_saw_are_put_back_without_blame)
 TEST(a_worker_that_leaves_hands_everything_back)
 {
     struct queue queue = queue_of_two_jobs();
-    CHECK(queue_renew(queue, "w", &error));
+    CHECK(queue_renew(queue, "w", &(int64_t){0}, &error));
     test_take(queue, "w", 10);
     CHECK(queue_leave(queue, "w", &error));
     CHECK_TEXT(test_counts(queue), "2 0 0 0 0");

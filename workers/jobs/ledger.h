@@ -9,6 +9,9 @@
  */
 void ledger_claim(struct batch *batch);
 
+/* The part of the batch that ledger_claim() gave JOB_PERFORM. */
+struct batch ledger_claimed(const struct batch *batch);
+
 /* A `run` for a type that has a `perform`: ledger_claim(), and notes that the jobs have started. */
 void ledger_start(struct batch *batch);
 

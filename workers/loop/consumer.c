@@ -7,148 +7,167 @@
 #include "common/settings.h"
 #include "workers/loop/keeper.h"
 #include "workers/loop/runner.h"
-#include "workers/loop/verdict.h"
+#include "workers/loop/turn.h"
 
 enum {
     BLOCK_MS = 500,
-    RECONNECT_MS = 100,
+    YIELD_MS = 10,
+    LONGEST_INBOX_WAIT_MS = 5000,
+    FIRST_APPETITE = 32,
 };
 
-#define PAYLOAD_BYTES_AT_ONCE (4 * MIB)
+struct consumer {
+    struct consumer *next;
+    char *queue;
+    pthread_t thread;
+    struct shift shift;
+    struct errands *errands;
+    struct queue_news news;
+    atomic_bool busy; /* it has jobs, or expects to find more */
 
-struct shift {
-    struct worker *worker;
-    struct queue queue;
-    struct error error;
-    bool failing;
+    size_t appetite;      /* how many jobs to take next */
     int64_t audit_due_ms; /* when to look for entries that we took and never saw */
 };
 
-/* For `while (must_repeat(shift, step()))`: repeats a step until Redis is back, or we must stop. */
-static bool must_repeat(struct shift *shift, bool succeeded)
+static bool is_outranked(const struct consumer *consumer)
 {
-    log_changes(&shift->failing, "taking and settling jobs", succeeded, &shift->error);
-    return !succeeded && !shutdown_wait(RECONNECT_MS);
+    for (const struct consumer *other = consumer->shift.worker->consumers; other;
+         other = other->next)
+        if (other->busy && other->news.priority > consumer->news.priority)
+            return true;
+    return false;
 }
 
-/* Returns false if the job is not to run: we must stop, or another worker has it now. */
-static bool prepare(struct shift *shift, struct arena *arena, struct job *job)
+/* An inbox is first come, first served; only once its jobs are in their lanes is that fair. */
+static void await_turn(const struct consumer *consumer)
 {
-    struct error *error = &shift->error;
-    bool held = true, loaded = true;
-    if (job->suspect)
-        while (must_repeat(
-            shift, queue_mark_running(shift->queue, shift->worker->name, job, &held, error)))
-            continue;
-    if (job->payload_id && held)
-        do
-            loaded = queue_load_payload(shift->queue, arena, job, error);
-        while (must_repeat(shift, loaded || !error_is_outage(error)));
-
-    if (!loaded && !error_is_outage(error))
-        verdict_give_up(job, arena_text(arena, error->message));
-    return held && !shutdown_requested();
+    int64_t patience_ms = clock_monotonic_ms() + LONGEST_INBOX_WAIT_MS;
+    while ((is_outranked(consumer) ||
+            (consumer->news.inbox_is_long && clock_monotonic_ms() < patience_ms)) &&
+           !shutdown_wait(YIELD_MS))
+        continue;
 }
 
-/* Returns false if it left jobs without a verdict for want of Postgres. */
-static bool run_and_settle(struct shift *shift, struct jobs jobs)
+/* Hands back whatever Redis thinks that we have, other than the errands that are under way. */
+static bool release(struct consumer *consumer)
+{
+    struct shift *shift = &consumer->shift;
+    struct arena arena = {0};
+    bool released = queue_release(shift->queue, shift->worker->name,
+                                  errands_list(consumer->errands, &arena), &shift->error);
+    arena_release(&arena);
+    consumer->audit_due_ms = released ? clock_monotonic_ms() + settings.lease_ms / 2 : 0;
+    return released;
+}
+
+static struct jobs take(struct consumer *consumer, size_t most, struct arena *arena)
+{
+    struct shift *shift = &consumer->shift;
+    struct jobs taken = {0};
+
+    bool audited = !shift->failing && clock_monotonic_ms() < consumer->audit_due_ms;
+    shift_must_repeat(shift,
+                      (audited || release(consumer)) &&
+                          queue_take(shift->queue, shift->worker->name, most,
+                                     consumer->busy ? 0 : BLOCK_MS, arena, &taken, &shift->error));
+    consumer->busy = taken.count > 0;
+    return taken;
+}
+
+/* Quick jobs are taken many at a time, and slow ones few, which leaves the rest to other workers.
+ */
+static void adjust_appetite(struct consumer *consumer, size_t done, int64_t took_ms)
+{
+    if (took_ms > TURN_MS)
+        consumer->appetite = MAX(done * TURN_MS / 2 / (size_t)took_ms, 1);
+    else if (took_ms < TURN_MS / 4 && done == consumer->appetite)
+        consumer->appetite *= 3;
+    consumer->appetite = MIN(consumer->appetite, (size_t)settings.batch_size);
+}
+
+static void work(struct consumer *consumer)
 {
     struct arena arena = {0};
-    bool suspect = jobs.items[0]->suspect, ready = true;
-    size_t count = jobs.count;
-    if (suspect)
-        pthread_mutex_lock(&shift->worker->suspect_lock);
-    for (size_t i = 0; i < jobs.count && ready; i++)
-        ready = prepare(shift, &arena, jobs.items[i]);
-    if (ready)
-        jobs = runner_run(shift->worker->pool, &arena, jobs);
-    if (suspect)
-        pthread_mutex_unlock(&shift->worker->suspect_lock);
+    await_turn(consumer);
+    size_t room = errands_await_room(consumer->errands, BLOCK_MS);
+    size_t asked = MIN(room, consumer->appetite);
+    if (asked == 0)
+        return;
+    struct jobs taken = take(consumer, asked, &arena);
 
-    while (ready && must_repeat(shift, queue_settle(shift->queue, jobs, &shift->error)))
-        continue;
+    int64_t began_ms = clock_monotonic_ms();
+    struct turn turn = {.shift = &consumer->shift, .errands = consumer->errands, .left = taken};
+    turn_run(&turn);
+    adjust_appetite(consumer, taken.count - turn.left.count, clock_monotonic_ms() - began_ms);
+    consumer->busy = taken.count >= asked;
     arena_release(&arena);
-    return jobs.count == count;
-}
 
-/* It may be only this worker that cannot reach Postgres, so it holds no job while it waits. */
-static void stand_aside(struct shift *shift)
-{
-    while (must_repeat(
-        shift, queue_release(shift->queue, shift->worker->name, (struct jobs){0}, &shift->error)))
+    while ((turn.left.count || turn.cut_off) &&
+           shift_must_repeat(&consumer->shift, release(consumer)))
         continue;
-    runner_await_postgres(shift->worker->pool);
-}
-
-/* How many of the first jobs can run together. A suspect runs alone, and payloads are weighed. */
-static size_t count_company(struct jobs jobs)
-{
-    size_t count = 1, bytes = jobs.items[0]->payload_size;
-    while (count < jobs.count && !jobs.items[0]->suspect && !jobs.items[count]->suspect &&
-           (bytes += jobs.items[count]->payload_size) <= PAYLOAD_BYTES_AT_ONCE)
-        count++;
-    return count;
-}
-
-static bool take(struct shift *shift, struct arena *arena, struct jobs *taken)
-{
-    const char *name = shift->worker->name;
-    if (shift->failing || clock_monotonic_ms() >= shift->audit_due_ms) {
-        if (!queue_release(shift->queue, name, (struct jobs){0}, &shift->error))
-            return false;
-        shift->audit_due_ms = clock_monotonic_ms() + settings.lease_ms / 2;
-    }
-    return queue_take(shift->queue, name, (size_t)settings.batch_size, BLOCK_MS, arena, taken,
-                      &shift->error);
-}
-
-static void work(struct shift *shift)
-{
-    struct arena arena = {0};
-    struct jobs left = {0};
-    must_repeat(shift, take(shift, &arena, &left));
-    bool ran = true;
-    while (left.count && ran && !shutdown_requested()) {
-        struct jobs company = {left.items, count_company(left)};
-        left = (struct jobs){left.items + company.count, left.count - company.count};
-        ran = run_and_settle(shift, company);
-    }
-    arena_release(&arena);
-    if (!ran && !shutdown_requested())
-        stand_aside(shift);
+    /* It may be only this worker that cannot reach Postgres, so it takes no job while it waits. */
+    if (turn.cut_off)
+        runner_await_postgres(consumer->shift.worker->pool);
 }
 
 static void *consume(void *argument)
 {
-    const struct consumer *consumer = argument;
-    struct shift shift = {.worker = consumer->worker,
-                          .queue = {redis_new(&settings.redis), consumer->queue}};
+    struct consumer *consumer = argument;
+    struct shift *shift = &consumer->shift;
 
     /* A worker that started without Postgres has yet to see that the schema will do. */
-    runner_await_postgres(shift.worker->pool);
-    struct keeper *keeper = keeper_start(shift.worker->name, consumer->queue);
+    runner_await_postgres(shift->worker->pool);
+    struct keeper *keeper = keeper_start(shift->worker->name, consumer->queue, &consumer->news);
+    consumer->errands = errands_start(shift->worker, consumer->queue);
     while (!shutdown_requested())
-        work(&shift);
+        work(consumer);
+    errands_stop(consumer->errands);
     keeper_stop(keeper);
 
-    if (!queue_leave(shift.queue, shift.worker->name, &shift.error))
+    if (!queue_leave(shift->queue, shift->worker->name, &shift->error))
         log_warning("could not hand back its jobs; they return when its lease ends", "queue",
-                    consumer->queue, "error", shift.error.message);
-    redis_free(shift.queue.redis);
+                    consumer->queue, "error", shift->error.message);
     return NULL;
 }
 
-struct consumer *consumer_start(struct worker *worker, const char *queue)
+static bool is_served(const struct consumer *consumer, const char *queue)
 {
-    struct consumer *consumer = must_allocate(sizeof *consumer);
-    *consumer = (struct consumer){.worker = worker, .queue = must(strdup(queue))};
-    consumer->thread = thread_start("consumer", consume, consumer);
-    return consumer;
+    while (consumer && !text_equal(consumer->queue, queue))
+        consumer = consumer->next;
+    return consumer != NULL;
 }
 
-void consumer_stop(struct consumer *consumer)
+void consumers_start(struct worker *worker, const char *const *queues)
 {
-    pthread_join(consumer->thread, NULL);
-    free(consumer->queue);
-    free(consumer);
+    struct consumer *running = worker->consumers;
+    for (; *queues; queues++) {
+        if (is_served(worker->consumers, *queues))
+            continue;
+        struct consumer *consumer = must_allocate(sizeof *consumer);
+        *consumer = (struct consumer){
+            .next = worker->consumers,
+            .queue = must(strdup(*queues)),
+            .news = {.priority = INT64_MAX,
+                     .inbox_is_long = true}, /* until its keeper has looked */
+            .busy = true,
+            .appetite = MIN(FIRST_APPETITE, settings.batch_size),
+        };
+        consumer->shift = shift_begin(worker, consumer->queue);
+        worker->consumers = consumer;
+    }
+    /* Only now, so that each knows of all those that may outrank it. */
+    for (struct consumer *added = worker->consumers; added != running; added = added->next)
+        added->thread = thread_start("consumer", consume, added);
+}
+
+void consumers_stop(struct worker *worker)
+{
+    for (const struct consumer *consumer = worker->consumers; consumer; consumer = consumer->next)
+        pthread_join(consumer->thread, NULL);
+    for (struct consumer *consumer = worker->consumers, *next; consumer; consumer = next) {
+        next = consumer->next;
+        shift_end(&consumer->shift);
+        free(consumer->queue);
+        free(consumer);
+    }
 }

@@ -4,8 +4,17 @@
  */
 #pragma once
 
+#include <stdatomic.h>
+#include <stdint.h>
+
+/* What the keeper learns, for the consumer to read. */
+struct queue_news {
+    _Atomic int64_t priority;
+    atomic_bool inbox_is_long;
+};
+
 struct keeper;
 
-/* Both names must outlive it. */
-struct keeper *keeper_start(const char *worker, const char *queue);
+/* All three must outlive it. */
+struct keeper *keeper_start(const char *worker, const char *queue, struct queue_news *news);
 void keeper_stop(struct keeper *keeper);

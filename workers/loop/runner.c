@@ -3,9 +3,9 @@
 #include "common/base/clock.h"
 #include "common/base/log.h"
 #include "common/base/shutdown.h"
+#include "common/base/utf8.h"
 #include "common/db/schema.h"
 #include "common/settings.h"
-#include "workers/job_types.h"
 #include "workers/loop/runner.sql.h"
 #include "workers/loop/verdict.h"
 
@@ -26,17 +26,11 @@ enum setback {
     SETBACK_REFUSED, /* any other error: fail the job that causes it */
 };
 
-struct run {
-    struct db_pool *pool;
-    struct arena *arena;
-    bool cut_off; /* from Postgres, for a whole lease: another worker may have better luck */
-};
-
 /* One handler's pass over some jobs. */
 struct pass {
     struct run *run;
     void (*handler)(struct batch *batch);
-    bool burying;
+    bool recording;
     struct buffer *finished; /* of struct job *: those that have their verdicts */
 };
 
@@ -103,10 +97,14 @@ static enum setback attempt(const struct pass *pass, struct jobs jobs, bool impa
     bool committed = db_commit(transaction, error);
 
     for (size_t i = 0; i < jobs.count; i++) {
-        if (committed)
-            jobs.items[i]->error = arena_text(pass->run->arena, jobs.items[i]->error);
-        else
-            *jobs.items[i] = before[i];
+        struct job *job = jobs.items[i];
+        if (!committed) {
+            *job = before[i];
+            continue;
+        }
+        job->error = arena_text(pass->run->arena, job->error);
+        job->context = arena_text(pass->run->arena, job->context);
+        job->result = before[i].result;
     }
     enum setback setback = classify(transaction);
     arena_release(&arena);
@@ -154,8 +152,9 @@ static void blame(const struct pass *pass, struct job *job, enum setback setback
     const char *cause = arena_text(pass->run->arena, error->message);
     if (setback == SETBACK_BLOCKED || error->kind == ERROR_BUSY)
         verdict_snooze(job, cause, 0);
-    else if (pass->burying)
-        log_error("could not record a job's death", "job", uuid_text(job->id).text, "error", cause);
+    else if (pass->recording)
+        log_error("could not record a job's outcome", "job", uuid_text(job->id).text, "error",
+                  cause);
     else if (error->kind == ERROR_INVALID)
         verdict_give_up(job, cause);
     else
@@ -198,91 +197,74 @@ static struct jobs jobs_in(const struct buffer *buffer)
     return (struct jobs){(struct job **)buffer->data, buffer->size / sizeof(struct job *)};
 }
 
+static bool is_dead(const struct job *job)
+{
+    return job->verdict == JOB_DEAD;
+}
+
+static bool has_failed(const struct job *job)
+{
+    return job->verdict == JOB_DEAD || job->verdict == JOB_RETRY;
+}
+
 /* Moves the jobs that `chosen` picks out of `from`. Both keep their order. */
 static struct jobs extract(struct arena *arena, struct jobs *from,
-                           bool (*chosen)(const struct job *job, const struct job *first))
+                           bool (*chosen)(const struct job *job))
 {
     struct jobs picked = {ARENA_ARRAY(arena, struct job *, from->count), 0};
     struct jobs left = {ARENA_ARRAY(arena, struct job *, from->count), 0};
     for (size_t i = 0; i < from->count; i++) {
-        struct jobs *to = chosen(from->items[i], from->items[0]) ? &picked : &left;
+        struct jobs *to = chosen(from->items[i]) ? &picked : &left;
         to->items[to->count++] = from->items[i];
     }
     *from = left;
     return picked;
 }
 
-/* Jobs that were snoozed may well be blocked again, and should not hold up the others. */
-static bool is_alike(const struct job *job, const struct job *first)
-{
-    return text_equal(job->type, first->type) && !job->snoozed_since_us == !first->snoozed_since_us;
-}
-
-static bool is_dead(const struct job *job, const struct job *first)
-{
-    (void)first;
-    return job->verdict == JOB_DEAD;
-}
-
 static void condemn_if_hopeless(struct arena *arena, struct job *job, const struct job_type *type)
 {
-    const char *cause = json_get_text(job->args, "cause");
     if (job->verdict == JOB_DEAD)
         return;
-    if (text_equal(job->type, JOB_UNREADABLE) && cause)
-        verdict_give_up(job, cause);
-    else if (!type)
-        verdict_give_up(job, arena_format(arena, "there is no job type \"%.200s\"", job->type));
+    if (text_equal(job->type, JOB_UNREADABLE) && json_get_text(job->args, "cause"))
+        verdict_give_up(job, json_get_text(job->args, "cause"));
+    else if (!type->name)
+        verdict_give_up(job, arena_format(arena, "there is no job type \"%s\"",
+                                          utf8_clean(arena, bytes_of(job->type), 200)));
     else if (job->crashes >= MOST_CRASHES)
         verdict_give_up(
             job, arena_format(arena, "its worker died %d times while running it", job->crashes));
 }
 
-static void run_alike(struct run *run, struct jobs jobs, struct buffer *finished)
+/* Appends to `finished` the jobs that `handler`, which may be NULL, has passed over. */
+static void make_pass(struct pass pass, struct jobs jobs)
 {
-    struct arena *arena = run->arena;
-    const struct job_type *type = job_type_find(jobs.items[0]->type);
-    for (size_t i = 0; i < jobs.count; i++)
-        condemn_if_hopeless(arena, jobs.items[i], type);
-
-    struct buffer *judged = buffer_new(arena);
-    finish(judged, extract(arena, &jobs, is_dead));
-    if (type && type->run)
-        run_or_split(&(struct pass){run, type->run, false, judged}, jobs, false);
+    if (pass.handler)
+        run_or_split(&pass, jobs, false);
     else
-        finish(judged, jobs);
+        finish(pass.finished, jobs);
+}
+
+struct jobs runner_run(struct run *run, const struct job_type *type, struct jobs jobs)
+{
+    for (size_t i = 0; i < jobs.count; i++)
+        condemn_if_hopeless(run->arena, jobs.items[i], type);
+    struct buffer *judged = buffer_new(run->arena), *finished = buffer_new(run->arena);
+    finish(judged, extract(run->arena, &jobs, is_dead));
+    for (size_t i = 0; i < jobs.count && type->perform && !type->run; i++)
+        jobs.items[i]->verdict = JOB_PERFORM;
+    make_pass((struct pass){run, type->run, false, judged}, jobs);
 
     jobs = jobs_in(judged);
-    if (type && type->record_death)
-        run_or_split(&(struct pass){run, type->record_death, true, finished},
-                     extract(arena, &jobs, is_dead), false);
+    struct jobs failed = extract(run->arena, &jobs, type->record ? has_failed : is_dead);
     finish(finished, jobs);
+    make_pass((struct pass){run, type->record ? type->record : type->record_death, true, finished},
+              failed);
+    return jobs_in(finished);
 }
 
-static void log_verdict(const struct job *job)
+struct jobs runner_record(struct run *run, const struct job_type *type, struct jobs jobs)
 {
-    static const struct {
-        enum log_level level;
-        const char *message;
-    } lines[] = {
-        [JOB_SUCCEEDED] = {LOG_DEBUG, "job succeeded"},
-        [JOB_SNOOZE] = {LOG_DEBUG, "job snoozed"},
-        [JOB_RETRY] = {LOG_WARNING, "job failed, and will be retried"},
-        [JOB_DEAD] = {LOG_ERROR, "job is dead"},
-    };
-    LOG_AT(lines[job->verdict].level, lines[job->verdict].message, "job", uuid_text(job->id).text,
-           "type", job->type, "tenant", job->tenant, "error", job->error);
-}
-
-struct jobs runner_run(struct db_pool *pool, struct arena *arena, struct jobs jobs)
-{
-    struct buffer *finished = buffer_new(arena);
-    struct run run = {.pool = pool, .arena = arena};
-    while (jobs.count)
-        run_alike(&run, extract(arena, &jobs, is_alike), finished);
-
-    jobs = jobs_in(finished);
-    for (size_t i = 0; i < jobs.count; i++)
-        log_verdict(jobs.items[i]);
-    return jobs;
+    struct buffer *finished = buffer_new(run->arena);
+    make_pass((struct pass){run, type->record, true, finished}, jobs);
+    return jobs_in(finished);
 }

@@ -54,3 +54,18 @@ void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms)
     job->snoozed_since_us = job->snoozed_since_us ? job->snoozed_since_us : now_us;
     job->due_us = now_us + 1000 * MIN(MAX(wait_ms, backoff_ms), LONGEST_SNOOZE_MS);
 }
+
+void verdict_log(const struct job *job)
+{
+    static const struct {
+        enum log_level level;
+        const char *message;
+    } lines[] = {
+        [JOB_SUCCEEDED] = {LOG_DEBUG, "job succeeded"},
+        [JOB_SNOOZE] = {LOG_DEBUG, "job snoozed"},
+        [JOB_RETRY] = {LOG_WARNING, "job failed, and will be retried"},
+        [JOB_DEAD] = {LOG_ERROR, "job is dead"},
+    };
+    LOG_AT(lines[job->verdict].level, lines[job->verdict].message, "job", uuid_text(job->id).text,
+           "type", job->type, "tenant", job->tenant, "error", job->error);
+}

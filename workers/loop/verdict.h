@@ -16,5 +16,8 @@ void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms);
 /* For what no retry can mend. */
 void verdict_give_up(struct job *job, const char *cause);
 
+/* Logs a final verdict, at a level that suits it. */
+void verdict_log(const struct job *job);
+
 /* The wait after that many failures: doubling up to a cap, less up to half of it at random. */
 int64_t verdict_backoff_ms(int failures);

@@ -24,6 +24,7 @@ local keys = {
     dead_ids = prefix .. 'dead-ids',
 }
 local function lane_key(name) return prefix .. 'lane:' .. name end
+local function spent_key(name) return prefix .. 'spent:' .. name end
 local function payload_key(id) return prefix .. 'payload:' .. id end
 
 local clock = redis.call('TIME')
@@ -58,6 +59,16 @@ local function ensure_group()
     end
 end
 
+-- The id after which entries are ready, and how many are taken. The stream must exist.
+local function last_delivered_id()
+    for _, group in ipairs(redis.call('XINFO', 'GROUPS', keys.stream)) do
+        if field_of(group, 'name') == GROUP then
+            return field_of(group, 'last-delivered-id'), field_of(group, 'pending')
+        end
+    end
+    return '0-0', 0
+end
+
 -- Lanes are read once, changed in memory, and written back by commit().
 local lanes, lanes_in_order = {}, {}
 local entries_added = 0
@@ -71,7 +82,7 @@ local function get_lane(name)
         key = lane_key(name),
         saved = saved,
         held = saved.held,
-        window = saved.window,
+        limits = saved.limits or {},
         waiting = redis.call('LLEN', lane_key(name)),
     }
     local tenant = string.match(name, '^([^:]*):')
@@ -87,10 +98,35 @@ local function get_lane(name)
     return lane
 end
 
+-- Under a rate limit, a job's place stays taken for a period after it leaves the stream. So however
+-- long admitted jobs wait there, no period sees more of them start than the limit.
+local function rate_room_in(lane)
+    if not lane.limits.rate then return math.huge end
+    lane.spent = lane.spent or
+        redis.call('ZCOUNT', spent_key(lane.name), '(' .. now_ms - lane.limits.periodMs, '+inf')
+    return lane.limits.rate - lane.held - lane.spent
+end
+
+local function spend_rate(lane, entry_id)
+    local key = spent_key(lane.name)
+    redis.call('ZREMRANGEBYSCORE', key, '-inf', now_ms - lane.limits.periodMs)
+    redis.call('ZADD', key, now_ms, entry_id)
+    redis.call('PEXPIRE', key, lane.limits.periodMs)
+    lane.spent = nil
+end
+
+local function rest_until_rate_allows(lane)
+    local oldest_ms = redis.call('ZRANGE', spent_key(lane.name), '(' .. now_ms - lane.limits.periodMs,
+        '+inf', 'BYSCORE', 'LIMIT', 0, 1, 'WITHSCORES')[2]
+    if oldest_ms then
+        redis.call('ZADD', keys.resting, 'GT', oldest_ms + lane.limits.periodMs, lane.name)
+    end
+end
+
 local function room_in(lane)
     if not lane.tenant then return tenant_window - lane.held end
     if lane.resting then return 0 end
-    return (lane.window or math.huge) - lane.held
+    return math.min((lane.limits.window or math.huge) - lane.held, rate_room_in(lane))
 end
 
 local enter
@@ -107,10 +143,17 @@ function enter(lane, job)
     lane.waiting = redis.call('RPUSH', lane.key, job)
 end
 
--- Sends a job on its way. `window` is what it asks of its named lane, or 0.
-local function enqueue(lane_name, window, job)
+-- Sends a job on its way. A limit that it names is its lane's from now until the lane is empty.
+local function enqueue(lane_name, job)
     local lane = get_lane(lane_name)
-    if lane.tenant and window > 0 then lane.window = window end
+    if lane.tenant then
+        local line, limits = line_of(job), lane.limits
+        lane.limits = {
+            window = line.ordered and 1 or line.laneWindow or limits.window,
+            rate = line.rateLimit or limits.rate,
+            periodMs = line.rateLimit and (line.ratePeriodMs or 1000) or limits.periodMs,
+        }
+    end
     enter(lane, job)
 end
 
@@ -124,26 +167,31 @@ end
 local function remove_entries(lane_name, ...)
     redis.call('XACK', keys.stream, GROUP, ...)
     local removed = redis.call('XDEL', keys.stream, ...)
-    free_places(get_lane(lane_name), removed)
+    local lane = get_lane(lane_name)
+    free_places(lane, removed)
+    if lane.limits.rate then
+        for i = 1, removed do spend_rate(lane, (select(i, ...))) end
+    end
     entries_added = entries_added - removed
     return removed
 end
 
 local function admit(lane)
+    if lane.waiting == 0 then return end
     local count = math.min(room_in(lane), lane.waiting, 4 * PAGE)
-    if count <= 0 then return end
-    lane.waiting = lane.waiting - count
-    for _, job in ipairs(redis.call('LPOP', lane.key, count)) do pass(lane, job) end
+    if count > 0 then
+        lane.waiting = lane.waiting - count
+        for _, job in ipairs(redis.call('LPOP', lane.key, count)) do pass(lane, job) end
+    end
+    if lane.waiting > 0 and rate_room_in(lane) <= 0 then rest_until_rate_allows(lane) end
 end
 
 local function save(lane)
-    local saved = lane.saved
-    if lane.held == saved.held and lane.waiting == saved.waiting and lane.window == saved.window then
-        return
-    end
+    if lane.held == lane.saved.held and lane.waiting == lane.saved.waiting then return end
     if lane.held == 0 and lane.waiting == 0 then return redis.call('HDEL', keys.lanes, lane.name) end
+    local limits = next(lane.limits) and lane.limits or nil
     redis.call('HSET', keys.lanes, lane.name,
-        cjson.encode({ held = lane.held, waiting = lane.waiting, window = lane.window }))
+        cjson.encode({ held = lane.held, waiting = lane.waiting, limits = limits }))
 end
 
 -- Ends every script that touches lanes: fills the places that are free, and saves the counts.
@@ -153,12 +201,21 @@ local function commit()
     if entries_added ~= 0 then redis.call('HINCRBY', keys.state, 'entries', entries_added) end
 end
 
+-- Moves an entry from the stream back to the head of its tenant's lane.
+local function withdraw(entry)
+    local job = field_of(entry[2], 'job') or ''
+    local tenant = get_lane(line_of(job).tenant)
+    remove_entries(tenant.name, entry[1])
+    tenant.waiting = redis.call('LPUSH', tenant.key, job)
+end
+
 -- Puts a taken entry back at the end of the stream. Its new id shuts out whoever had the old one.
 -- `count_crash` gets the crashes so far, and returns the new number.
 local function requeue(id, count_crash)
     local entry = redis.call('XRANGE', keys.stream, id, id)[1]
     redis.call('XACK', keys.stream, GROUP, id)
     if not entry then return end
+    if paused then return withdraw(entry) end
     redis.call('XDEL', keys.stream, id)
     local crashes = count_crash(tonumber(field_of(entry[2], 'crashes')) or 0)
     redis.call('XADD', keys.stream, '*', 'job', field_of(entry[2], 'job') or '', 'crashes', crashes)

@@ -14,10 +14,7 @@ local function wait_for(key)
 end
 
 for _, lane_name in ipairs(take_due(keys.resting)) do get_lane(lane_name) end
-for _, job in ipairs(take_due(keys.delayed)) do
-    local line = line_of(job)
-    enqueue(lane_name_of(line), line.ordered and 1 or tonumber(line.laneWindow) or 0, job)
-end
+for _, job in ipairs(take_due(keys.delayed)) do enqueue(lane_name_of(line_of(job)), job) end
 commit()
 
 local wait_ms = math.min(wait_for(keys.resting), wait_for(keys.delayed))

@@ -1,11 +1,20 @@
--- Adds jobs. This is the one script that a full Redis refuses.
+-- Adds jobs. A full Redis refuses this, unless they only move in from the inbox.
 --
--- ARGV[2]  JSON: { payloads = how many there are, replayed = the ids of jobs that may be dead }
+-- ARGV[2]  JSON: { payloads = how many there are, replayed = the ids of jobs that may be dead,
+--                  inbox = { count, sha1 } of the inbox's first items, if the jobs stand for them }
 -- then     for each payload: its id, args and body
--- then     for each job: its lane, the window it asks of that lane, its delay in ms, and the job
+-- then     for each job: its lane, its delay in ms, and the job
 
 local batch = cjson.decode(ARGV[2])
 ensure_group()
+
+if batch.inbox then
+    local items = redis.call('LRANGE', keys.inbox, 0, batch.inbox.count - 1)
+    local unchanged = #items == batch.inbox.count and
+        redis.sha1hex(table.concat(items, '\n')) == batch.inbox.sha1
+    if not unchanged then return end -- another worker was quicker
+    redis.call('LTRIM', keys.inbox, #items, -1)
+end
 
 for _, job_id in ipairs(batch.replayed) do forget_death(job_id) end
 
@@ -14,10 +23,10 @@ for i = 3, first_job - 1, 3 do
     redis.call('HSET', payload_key(ARGV[i]), 'args', ARGV[i + 1], 'body', ARGV[i + 2])
 end
 
-for i = first_job, #ARGV, 4 do
-    local lane, window, delay_ms, job = ARGV[i], ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
+for i = first_job, #ARGV, 3 do
+    local lane, delay_ms, job = ARGV[i], ARGV[i + 1], ARGV[i + 2]
     if delay_ms == '0' then
-        enqueue(lane, tonumber(window), job)
+        enqueue(lane, job)
     else
         redis.call('ZADD', keys.delayed, now_ms + delay_ms, job)
     end

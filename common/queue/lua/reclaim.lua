@@ -29,4 +29,5 @@ for _, worker in ipairs(redis.call('ZRANGE', keys.workers, '-inf', now_ms, 'BYSC
         redis.call('ZREM', keys.workers, worker)
     end
 end
+commit()
 return reclaimed

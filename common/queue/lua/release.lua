@@ -20,3 +20,4 @@ if leaving then
     redis.call('XGROUP', 'DELCONSUMER', keys.stream, GROUP, worker)
     redis.call('ZREM', keys.workers, worker)
 end
+commit()

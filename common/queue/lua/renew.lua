@@ -2,6 +2,7 @@
 --
 -- ARGV[2]  the worker's name
 -- ARGV[3]  the lease in ms
+-- Returns the queue's priority.
 
 local worker, lease_ms = ARGV[2], tonumber(ARGV[3])
 
@@ -17,3 +18,4 @@ end
 
 redis.call('HSET', keys.state, 'renewed', now_ms)
 redis.call('ZADD', keys.workers, now_ms + lease_ms, worker)
+return tonumber(redis.call('HGET', keys.state, 'priority')) or 0

@@ -8,14 +8,10 @@ local function consider(job)
     oldest_us = math.min(oldest_us, tonumber(line.dueUs) or tonumber(line.createdUs) or math.huge)
 end
 
-local length, running, last_delivered = redis.call('XLEN', keys.stream), 0, '0-0'
+local length, running = redis.call('XLEN', keys.stream), 0
 if length > 0 then
-    for _, group in ipairs(redis.call('XINFO', 'GROUPS', keys.stream)) do
-        if field_of(group, 'name') == GROUP then
-            running = math.min(field_of(group, 'pending'), length)
-            last_delivered = field_of(group, 'last-delivered-id')
-        end
-    end
+    local last_delivered, pending = last_delivered_id()
+    running = math.min(pending, length)
     local first = redis.call('XRANGE', keys.stream, '(' .. last_delivered, '+', 'COUNT', 1)[1]
     if first then consider(field_of(first[2], 'job')) end
 end
@@ -33,6 +29,7 @@ return {
     'delayed', redis.call('ZCARD', keys.delayed),
     'dead', redis.call('XLEN', keys.dead),
     'workers', redis.call('ZCOUNT', keys.workers, '(' .. now_ms, '+inf'),
+    'priority', tonumber(redis.call('HGET', keys.state, 'priority')) or 0,
     'paused', paused and 1 or 0,
     'oldestUs', oldest_us == math.huge and 0 or oldest_us,
 }

@@ -1,0 +1,151 @@
+#include "workers/jobs/ledger.h"
+
+#include "common/base/map.h"
+#include "common/base/utf8.h"
+#include "common/db/rows.h"
+#include "workers/jobs/ledger.sql.h"
+#include "workers/loop/verdict.h"
+
+#define LONGEST_ERROR (8 * KIB)
+
+static struct bytes key_of(const struct uuid *id)
+{
+    return (struct bytes){(const char *)id, sizeof *id};
+}
+
+static void put_missing(struct arena *arena, struct db_rows *rows, const struct job *job)
+{
+    db_put_uuid(rows, "id", job->id);
+    db_put_text(rows, "tenant", job->tenant);
+    db_put_time(rows, "created_at", job->created_us);
+    db_put_integer(rows, "replay", job->replay);
+    db_put_integer(rows, "max_attempts", job_max_attempts(job));
+    db_put_text(rows, "type", job->type);
+    db_put_text(rows, "queue", job->queue);
+    db_put_text(rows, "lane", job->lane);
+    db_put_text(rows, "args", job->args ? json_text(arena, job->args) : NULL);
+}
+
+/* Sends a statement that takes the ids of the batch's jobs, or of those that are to be performed.
+ */
+static struct db_result *send_ids(struct batch *batch, const char *sql, bool only_performing)
+{
+    struct db_rows *ids = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++)
+        if (!only_performing || batch->jobs[i]->verdict == JOB_PERFORM)
+            db_put_uuid(ids, "id", batch->jobs[i]->id);
+    return db_send_rows(batch->transaction, sql, ids, NULL);
+}
+
+/* Waits for the result, and maps each id in it to its row. */
+static struct map *rows_by_id(struct batch *batch, const struct db_result *result)
+{
+    db_wait(batch->transaction);
+    struct map *map = map_new(batch->arena);
+    struct db_row *rows = ARENA_ARRAY(batch->arena, struct db_row, result->row_count);
+    for (size_t i = 0; i < result->row_count; i++) {
+        rows[i] = db_row(result, i);
+        struct uuid id = db_uuid(rows[i], "id");
+        map_put(map, key_of(&id), &rows[i]);
+    }
+    return map;
+}
+
+static void judge(struct job *job, struct db_row row)
+{
+    const char *state = db_text(row, "state");
+    bool is_current = db_integer(row, "replay") == job->replay;
+    if (is_current && text_equal(state, "queued")) {
+        job->verdict = JOB_PERFORM;
+        /* Its last worker may have died between recording a failure and telling Redis. */
+        job->failures = MAX(job->failures, (int)db_integer(row, "attempts"));
+    } else if (is_current && text_equal(state, "dead")) {
+        job->verdict = JOB_DEAD;
+        job->error = db_text(row, "error");
+    }
+}
+
+void ledger_claim(struct batch *batch)
+{
+    struct db_rows *missing = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++)
+        if (!batch->jobs[i]->has_row)
+            put_missing(batch->arena, missing, batch->jobs[i]);
+    db_send_rows(batch->transaction, sql_add_missing_jobs, missing, NULL);
+    struct map *rows = rows_by_id(batch, send_ids(batch, sql_lock_jobs, false));
+
+    struct map *claimed = map_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++) {
+        struct job *job = batch->jobs[i];
+        const struct db_row *row = map_get(rows, key_of(&job->id));
+        if (!row && job->has_row)
+            verdict_give_up(job, "its row is gone from hookfleet.jobs");
+        else if (!row)
+            verdict_give_up(job,
+                            arena_format(batch->arena, "there is no tenant \"%s\"", job->tenant));
+        else if (!map_get(claimed, key_of(&job->id)))
+            judge(job, *row);
+        if (job->verdict == JOB_PERFORM)
+            map_put(claimed, key_of(&job->id), job);
+    }
+}
+
+void ledger_start(struct batch *batch)
+{
+    ledger_claim(batch);
+    send_ids(batch, sql_note_jobs_started, true);
+}
+
+static void put_outcome(struct arena *arena, struct db_rows *rows, const struct job *job)
+{
+    static const char *const states[] = {
+        [JOB_SUCCEEDED] = "succeeded",
+        [JOB_RETRY] = "queued",
+        [JOB_SNOOZE] = "queued",
+        [JOB_DEAD] = "dead",
+    };
+    bool succeeded = job->verdict == JOB_SUCCEEDED, snoozed = job->verdict == JOB_SNOOZE;
+    bool has_error = job->error && !succeeded;
+    db_put_uuid(rows, "id", job->id);
+    db_put_integer(rows, "replay", job->replay);
+    db_put_text(rows, "state", states[job->verdict]);
+    db_put_integer(rows, "number", snoozed ? 0 : job->failures + succeeded);
+    db_put_time(rows, "started_at", job->started_us);
+    db_put_time(rows, "run_at", snoozed || job->verdict == JOB_RETRY ? job->due_us : 0);
+    db_put_text(rows, "error",
+                has_error ? utf8_clean(arena, bytes_of(job->error), LONGEST_ERROR) : NULL);
+    db_put_text(rows, "result", job->result);
+}
+
+void ledger_record(struct batch *batch)
+{
+    struct db_rows *missing = db_rows_new(batch->arena), *outcomes = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct job *job = batch->jobs[i];
+        /* One that never began may have lost its new row with the transaction that failed. */
+        if (!job->has_row && !job->started_us)
+            put_missing(batch->arena, missing, job);
+        put_outcome(batch->arena, outcomes, job);
+    }
+    db_send_rows(batch->transaction, sql_add_missing_jobs, missing, NULL);
+    db_send_rows(batch->transaction, sql_record_jobs, outcomes, NULL);
+}
+
+void ledger_review(struct batch *batch)
+{
+    struct map *cancelled = rows_by_id(batch, send_ids(batch, sql_find_cancelled_jobs, false));
+    for (size_t i = 0; i < batch->count; i++)
+        if (map_get(cancelled, key_of(&batch->jobs[i]->id)))
+            batch->jobs[i]->verdict = JOB_SUCCEEDED;
+}
+
+struct batch ledger_claimed(const struct batch *batch)
+{
+    struct batch claimed = *batch;
+    claimed.jobs = ARENA_ARRAY(batch->arena, struct job *, batch->count);
+    claimed.count = 0;
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->jobs[i]->verdict == JOB_PERFORM)
+            claimed.jobs[claimed.count++] = batch->jobs[i];
+    return claimed;
+}

@@ -1,0 +1,7 @@
+/* Jobs that any Redis client has pushed, as plain JSON, onto a queue's inbox. */
+#pragma once
+
+#include "common/queue/queue.h"
+
+/* Sends a page of them to their lanes. Sets `more` if the page was full. */
+MUST_CHECK bool inbox_sort(struct queue queue, bool *more, struct error *error);
