@@ -107,6 +107,7 @@ static size_t plain_size(struct bytes text)
 
 void json_write_string(struct buffer *out, struct bytes text)
 {
+    static const char named_bytes[] = "\"\\\n\r\t", their_escapes[] = "\"\\nrt";
     buffer_add(out, "\"", 1);
     for (size_t at = 0; at < text.size; at++) {
         size_t plain = plain_size((struct bytes){text.data + at, text.size - at});
@@ -115,8 +116,9 @@ void json_write_string(struct buffer *out, struct bytes text)
         if (at == text.size)
             break;
         unsigned char byte = (unsigned char)text.data[at];
-        if (byte == '"' || byte == '\\')
-            buffer_format(out, "\\%c", byte);
+        const char *named = byte ? strchr(named_bytes, byte) : NULL;
+        if (named)
+            buffer_format(out, "\\%c", their_escapes[named - named_bytes]);
         else if (byte > 0 && byte < ' ')
             buffer_format(out, "\\u%04x", byte);
         else
