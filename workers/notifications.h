@@ -11,6 +11,9 @@ struct notification {
     const char *message;
 };
 
-/* Sends the statements without waiting for them. */
+/*
+ * Stores them and publishes their topics, without waiting. The data of a topic that begins
+ * "ticket." is the ticket, which must already be stored; of any other, it is the notification.
+ */
 void notifications_raise(struct db_transaction *transaction,
                          const struct notification *notifications, size_t count);

@@ -12,6 +12,8 @@ static const struct secret_column {
     const char *table, *name;
 } columns[] = {
     {.table = "connections", .name = "secrets"},
+    {.table = "endpoints", .name = "secret"},
+    {.table = "endpoints", .name = "old_secret"},
 };
 
 #define MOST_TRIES_WHEN_BUSY 10

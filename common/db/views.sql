@@ -17,3 +17,13 @@ LEFT JOIN hookfleet.accounts AS account ON account.id = ticket.account_id
 SELECT id, topic, message, recipient_id AS "recipientId", subject_id AS "subjectId",
     read_at IS NOT NULL AS "isRead", read_at AS "readAt", created_at AS "createdAt"
 FROM hookfleet.notifications
+
+-- name: event_view
+SELECT id, status, connection_id AS "connectionId", record_id AS "recordId",
+    source_id AS "sourceId", modified_on AS "modifiedOn", error_message AS "errorMessage",
+    account_id AS "accountId", ticket_id AS "ticketId", branch_id AS "branchId",
+    duplicate_of AS "duplicateOf", is_test AS "isTest", address, attempts,
+    replay AS "replayCount", replayed_at AS "replayedAt",
+    received_at AS "receivedAt", processed_at AS "processedAt",
+    tenant_id IS NULL AS _unmatched
+FROM hookfleet.events

@@ -180,7 +180,7 @@ bool api_serve(struct api_stores stores, struct http_request *request)
         return false;
 
     /* Should this fail, a worker's sweep finds the rows. */
-    if (route->fills_outbox)
+    if (route->fills_outbox || call.has_published)
         outbox_relay(stores.pool, stores.redis, call.caller.tenant, &(struct error){0});
     return route->changes_connection;
 }

@@ -5,6 +5,7 @@
 
 #include "common/base/crypto.h"
 #include "common/base/log.h"
+#include "common/queue/topics.h"
 #include "ingress/api/view.h"
 #include "ingress/api/wire.h"
 
@@ -109,6 +110,18 @@ struct db_result *api_query(struct api_call *call, const char *sql, const struct
     struct db_result *result = api_send(call, sql, more);
     db_wait(call->transaction);
     return result;
+}
+
+void api_publish(struct api_call *call, const char *topic, const struct api_view *view,
+                 const char *id)
+{
+    struct publication publication = {.topic = topic};
+    if (!uuid_parse(id, &publication.id))
+        return;
+    const struct db_result *published =
+        topics_publish(call->transaction, view->select, &publication, 1);
+    db_wait(call->transaction);
+    call->has_published = call->has_published || published->row_count > 0;
 }
 
 static bool check_references(struct api_call *call, const struct api_reference *references)

@@ -32,6 +32,7 @@ struct api_call {
     /* Private. */
     struct db_transaction *transaction;
     struct buffer *arguments;
+    bool has_published;
 };
 
 /* Sets the response to an error, and undoes the call. As an expression, it is false. */
@@ -64,6 +65,10 @@ const char *api_argument(const struct api_call *call, const char *name);
  */
 struct db_result *api_send(struct api_call *call, const char *sql, const struct db_argument *more);
 struct db_result *api_query(struct api_call *call, const char *sql, const struct db_argument *more);
+
+/* Sends the topic's subscribers the object of that id, as `view` shows it at this point. */
+void api_publish(struct api_call *call, const char *topic, const struct api_view *view,
+                 const char *id);
 
 /* api_check_fields(), then a look-up of what they refer to. NULL once it has refused the call. */
 json_t *api_check(struct api_call *call, const char *path, const struct api_field *fields,

@@ -1,20 +1,25 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
-import { before, describe, it } from 'node:test';
+import { after, before, describe, it } from 'node:test';
 
-import { Client, Pancake, fleetForSuite, fleetForTest, lead } from './support/index.js';
+import { Client, Pancake, Receiver, fleetForSuite, fleetForTest, lead, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
 describe('access to the API', () => {
-  const fleet = fleetForSuite();
+  const fleet = fleetForSuite({ settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
+  const receiver = new Receiver();
+  after(() => receiver.close());
   let ours, theirs, operations;
 
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
     const pancake = await Pancake.connect(api);
-    return { api, pancake, event: await pancake.event(lead(1)) };
+    await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
+    const event = await pancake.event(lead(1));
+    await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');
+    return { api, pancake, event };
   }
 
   /** The route's path with our tenant's own objects in it. */
@@ -29,6 +34,7 @@ describe('access to the API', () => {
   }
 
   before(async () => {
+    await receiver.listen();
     [ours, theirs] = [await populate(), await populate()];
     const { paths } = (await fleet.request('GET', '/api/openapi.json')).json;
     operations = [];
@@ -68,7 +74,7 @@ describe('access to the API', () => {
     await walk(await ours.api.user('member'), ({ role }) => role !== 'member' && 403);
     await walk(await ours.api.user('manager'), ({ role }) => /admin|operator/.test(role) && 403);
     const agent = await ours.api.user('admin', { kind: 'agent' });
-    await walk(agent, ({ pattern }) => /^\/api\/(users|keys|integrations)\b/.test(pattern) && 403);
+    await walk(agent, ({ pattern }) => /^\/api\/(users|keys|integrations|endpoints)\b/.test(pattern) && 403);
     assert.equal(await statusOf(agent, 'GET', '/events'), 200);
   });
 

@@ -6,6 +6,8 @@
 #include "common/base/map.h"
 #include "common/base/utf8.h"
 #include "common/db/rows.h"
+#include "common/db/views.sql.h"
+#include "common/queue/topics.h"
 #include "workers/events/log.sql.h"
 
 #define MOST_ERROR_SIZE (2 * KIB)
@@ -197,6 +199,17 @@ static int compare_for_writing(const void *left, const void *right)
     return order ? order : (a > b) - (a < b);
 }
 
+static void publish_deaths(struct batch *batch, struct event *const *events, size_t count)
+{
+    struct publication *deaths = ARENA_ARRAY(batch->arena, struct publication, count);
+    size_t death_count = 0;
+    for (size_t i = 0; i < count; i++)
+        if (text_equal(events[i]->status, EVENT_DEAD))
+            deaths[death_count++] =
+                (struct publication){events[i]->tenant_id, "job.failed", events[i]->job->id};
+    topics_publish(batch->transaction, sql_event_view, deaths, death_count);
+}
+
 /* `uncounted` is how many attempts there have been besides each job's `failures`. */
 static void write_rows(struct event_log *log, int uncounted)
 {
@@ -222,6 +235,7 @@ static void write_rows(struct event_log *log, int uncounted)
     db_send_rows(log->batch->transaction, sql_insert_events, arrivals, NULL);
     db_send_rows(log->batch->transaction, sql_update_replayed_events, replays, NULL);
     arena_release(&scratch);
+    publish_deaths(log->batch, pending, count);
 }
 
 void event_log_write(struct event_log *log)

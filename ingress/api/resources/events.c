@@ -1,6 +1,7 @@
 /* The log of all that arrived, and replaying what did not get through. */
 #include "common/base/base64.h"
 #include "common/base/utf8.h"
+#include "common/db/views.sql.h"
 #include "ingress/api/resources/events.sql.h"
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/view.h"

@@ -1,13 +1,3 @@
--- name: event_view
-SELECT id, status, connection_id AS "connectionId", record_id AS "recordId",
-    source_id AS "sourceId", modified_on AS "modifiedOn", error_message AS "errorMessage",
-    account_id AS "accountId", ticket_id AS "ticketId", branch_id AS "branchId",
-    duplicate_of AS "duplicateOf", is_test AS "isTest", address, attempts,
-    replay AS "replayCount", replayed_at AS "replayedAt",
-    received_at AS "receivedAt", processed_at AS "processedAt",
-    tenant_id IS NULL AS _unmatched
-FROM hookfleet.events
-
 -- name: event_request
 SELECT headers, body FROM hookfleet.events WHERE id = :id
 

@@ -1,7 +1,10 @@
 #include "ingress/api/resources/resources.h"
 
 const struct api_resource *const api_resources[] = {
-    &api_tenants,       &api_queues,    &api_users,    &api_keys,   &api_modules,  &api_definitions,
-    &api_integrations,  &api_sources,   &api_branches, &api_events, &api_accounts, &api_tickets,
-    &api_notifications, &api_audit_log, &api_openapi,  NULL,
+    &api_tenants,       &api_queues,    &api_users,
+    &api_keys,          &api_modules,   &api_definitions,
+    &api_integrations,  &api_sources,   &api_branches,
+    &api_events,        &api_accounts,  &api_tickets,
+    &api_notifications, &api_endpoints, &api_deliveries,
+    &api_audit_log,     &api_openapi,   NULL,
 };

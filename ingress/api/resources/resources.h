@@ -9,3 +9,6 @@ extern const struct api_resource api_accounts, api_audit_log, api_branches, api_
 
 extern const struct api_view api_active_user_view, api_branch_view, api_connection_view,
     api_tenant_view, api_user_view;
+
+extern const struct api_resource api_deliveries, api_endpoints;
+extern const struct api_view api_endpoint_view;

@@ -53,6 +53,10 @@ static bool change_ticket(struct api_call *call)
     }
     if (api_argument(call, "status"))
         api_send(call, sql_set_ticket_status, NULL);
+
+    const char *assignee = api_argument(call, "assigneeId");
+    if (assignee && !text_equal(assignee, json_get_text(call->object, "assigneeId")))
+        api_publish(call, "ticket.assigned", &view, api_argument(call, "id"));
     return true;
 }
 

@@ -9,6 +9,7 @@ export { PgBouncer } from './pgbouncer.js';
 export { freePort } from './ports.js';
 export { Postgres } from './postgres.js';
 export { Process, childrenOf, isAlive, run } from './process.js';
+export { Receiver } from './receiver.js';
 export { Redis } from './redis.js';
 export { scratchFolder } from './scratch.js';
 export { SentinelGroup } from './sentinel.js';

@@ -1,0 +1,118 @@
+#include "workers/deliveries/delivery.h"
+
+#include "common/base/map.h"
+#include "common/base/utf8.h"
+#include "common/db/rows.h"
+#include "workers/deliveries/delivery.sql.h"
+#include "workers/deliveries/endpoint.h"
+#include "workers/deliveries/schedule.h"
+#include "workers/loop/verdict.h"
+
+#define LONGEST_ERROR (2 * KIB)
+
+/* The result has a row for each job, in their order. */
+static const struct db_result *read_rows(struct batch *batch)
+{
+    struct db_rows *rows = db_rows_new(batch->arena);
+    bool any_replayed = false;
+    for (size_t i = 0; i < batch->count; i++) {
+        db_put_uuid(rows, "id", batch->jobs[i]->id);
+        db_put_integer(rows, "replay", batch->jobs[i]->replay);
+        any_replayed = any_replayed || batch->jobs[i]->replay > 0;
+    }
+    if (any_replayed)
+        db_send_rows(batch->transaction, sql_revive_deliveries, rows, NULL);
+    const struct db_result *found =
+        db_send_rows(batch->transaction, sql_read_deliveries, rows, NULL);
+    db_wait(batch->transaction);
+    return found;
+}
+
+static void compare_with_row(struct job *job, struct db_row row)
+{
+    const char *state = db_text(row, "state");
+    bool is_current = db_integer(row, "replay") == job->replay;
+    if (!state) {
+        verdict_give_up(job, "its row is gone from hookfleet.deliveries");
+    } else if (is_current && text_equal(state, "queued")) {
+        job->verdict = JOB_PERFORM;
+        /* Its last worker may have died between recording a failure and telling Redis. */
+        job->failures = MAX(job->failures, (int)db_integer(row, "attempts"));
+    } else if (is_current && text_equal(state, "dead")) {
+        job->verdict = JOB_DEAD;
+        job->error = db_text(row, "error");
+    }
+}
+
+void deliveries_run(struct batch *batch)
+{
+    const struct db_result *rows = read_rows(batch);
+    struct uuid *endpoints = ARENA_ARRAY(batch->arena, struct uuid, batch->count);
+    struct map *claimed = map_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++) {
+        struct job *job = batch->jobs[i];
+        struct bytes key = {(const char *)&job->id, sizeof job->id};
+        endpoints[i] = db_uuid(db_row(rows, i), "endpoint_id");
+        if (!map_get(claimed, key))
+            compare_with_row(job, db_row(rows, i));
+        if (job->verdict == JOB_PERFORM)
+            map_put(claimed, key, job);
+    }
+    endpoints_load(batch, endpoints);
+
+    struct db_rows *unwanted = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++) {
+        struct job *job = batch->jobs[i];
+        if (job->verdict == JOB_PERFORM && job->context) {
+            job->context = arena_format(batch->arena, "%s\n%s", job->context,
+                                        db_text(db_row(rows, i), "body"));
+        } else if (job->verdict == JOB_PERFORM) {
+            db_put_uuid(unwanted, "id", job->id);
+            db_put_integer(unwanted, "replay", job->replay);
+            db_put_text(unwanted, "error", job->error);
+            job->verdict = JOB_SUCCEEDED;
+            job->error = NULL;
+        }
+    }
+    db_send_rows(batch->transaction, sql_cancel_deliveries, unwanted, NULL);
+}
+
+/* The context is the endpoint's line, then the body. */
+void delivery_perform(struct errand *errand)
+{
+    struct job *job = errand->job;
+    const char *line_end = strchr(job->context, '\n');
+    job->context = arena_copy(errand->arena, job->context, (size_t)(line_end - job->context));
+    struct fetch_reply reply =
+        endpoint_post(errand, (struct endpoint_message){bytes_of(line_end + 1)});
+    delivery_judge(job, &reply);
+}
+
+void deliveries_record(struct batch *batch)
+{
+    static const char *const states[] = {
+        [JOB_SUCCEEDED] = "succeeded",
+        [JOB_RETRY] = "queued",
+        [JOB_SNOOZE] = "queued",
+        [JOB_DEAD] = "dead",
+    };
+    struct db_rows *rows = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++) {
+        const struct job *job = batch->jobs[i];
+        bool succeeded = job->verdict == JOB_SUCCEEDED;
+        bool waits = job->verdict == JOB_RETRY || job->verdict == JOB_SNOOZE;
+        db_put_uuid(rows, "id", job->id);
+        db_put_integer(rows, "replay", job->replay);
+        db_put_text(rows, "state", states[job->verdict]);
+        db_put_integer(rows, "attempts", job->failures + succeeded);
+        db_put_time(rows, "due_at", waits ? job->due_us : 0);
+        db_put_text(rows, "error",
+                    job->error && !succeeded
+                        ? utf8_clean(batch->arena, bytes_of(job->error), LONGEST_ERROR)
+                        : NULL);
+        db_put_time(rows, "started_at", job->started_us);
+        db_put_json(rows, "result", job->result);
+    }
+    db_send_rows(batch->transaction, sql_record_deliveries, rows, NULL);
+    db_send_rows(batch->transaction, sql_log_delivery_attempts, rows, NULL);
+}
