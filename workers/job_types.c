@@ -1,5 +1,7 @@
 #include "workers/job_types.h"
 
+#include "workers/deliveries/delivery.h"
+#include "workers/deliveries/http_job.h"
 #include "workers/events/rejected.h"
 #include "workers/jobs/ledger.h"
 #include "workers/jobs/noop.h"
@@ -13,6 +15,15 @@ static const struct job_type job_types[] = {
      .run = sql_jobs_run,
      .most_at_once = SQL_JOBS_AT_ONCE,
      .record = ledger_record},
+    {.name = "http",
+     .run = http_jobs_run,
+     .perform = http_job_perform,
+     .record = ledger_record,
+     .review = ledger_review},
+    {.name = "delivery",
+     .run = deliveries_run,
+     .perform = delivery_perform,
+     .record = deliveries_record},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };

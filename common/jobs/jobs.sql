@@ -2,6 +2,10 @@
 SELECT FROM pg_proc JOIN pg_namespace ON pg_namespace.oid = pronamespace
 WHERE nspname = 'hookfleet_jobs' AND proname = :name::text AND prokind = 'f'
 
+-- name: find_job_endpoint
+SELECT FROM hookfleet.endpoints
+WHERE id = :id AND tenant_id = (SELECT id FROM hookfleet.tenants WHERE slug = :tenant)
+
 -- name: insert_jobs
 -- Unique keys are taken in one order, so that two calls cannot deadlock over them.
 INSERT INTO hookfleet.jobs

@@ -5,7 +5,8 @@
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
 enum {
-    LONGEST_NAME = 63, /* as for a function in Postgres */
+    LONGEST_NAME = 63,    /* as for a function in Postgres */
+    ENDPOINT_WINDOW = 10, /* as in hookfleet.delivery_job() */
 };
 
 struct proposal {
@@ -24,12 +25,34 @@ static bool check_function(const struct proposal *job, struct error *error)
                 job->name);
 }
 
+static bool check_endpoint(const struct proposal *job, struct error *error)
+{
+    struct uuid id;
+    if (!uuid_parse(json_get_text(job->args, "endpointId"), &id))
+        return fail(error, ERROR_INVALID, "args.endpointId must be the id of an endpoint");
+    const struct db_result *found =
+        db_query(job->transaction, sql_find_job_endpoint,
+                 DB_ARGUMENTS({"id", uuid_text(id).text}, {"tenant", job->tenant}));
+    return found->row_count > 0 ||
+           fail(error, ERROR_INVALID, "args.endpointId names no endpoint of this tenant");
+}
+
+static void choose_endpoint_lane(struct arena *arena, struct job *job)
+{
+    struct uuid id;
+    if (!uuid_parse(json_get_text(job->args, "endpointId"), &id))
+        return;
+    job->lane = arena_format(arena, "endpoint:%s", uuid_text(id).text);
+    job->lane_window = ENDPOINT_WINDOW;
+}
+
 static const struct public_type {
     const char *name; /* one that ends in a dot takes a NAME after it */
     bool (*check)(const struct proposal *job, struct error *error);
     void (*choose_lane)(struct arena *arena, struct job *job);
 } types[] = {
     {.name = "noop"},
+    {.name = "http", .check = check_endpoint, .choose_lane = choose_endpoint_lane},
     {.name = "sql.", .check = check_function},
 };
 

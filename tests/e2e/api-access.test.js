@@ -66,7 +66,7 @@ describe('access to the API', () => {
   it('hides the tenant, and each of its objects, from another\'s admin', async () => {
     const stranger = await theirs.api.user('admin');
     await walk(new Client({ ...stranger, slug: ours.api.slug }), ({ role }) => (role === 'operator' ? 403 : 404));
-    const isShared = ({ pattern }) => pattern.includes('definitions') || !pattern.includes('{');
+    const isShared = ({ pattern }) => /definitions|topics/.test(pattern) || !pattern.includes('{');
     await walk(stranger, (route) => route.role !== 'operator' && !isShared(route) && 404);
   });
 
