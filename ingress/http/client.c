@@ -14,6 +14,8 @@ enum {
     DRAINING_MS = 1000,
 };
 
+#define MOST_UNREAD (16 * MIB) /* of all clients together */
+
 static int socket_of(const struct client *client)
 {
     return event_get_fd(client->readable);
@@ -47,6 +49,23 @@ static void forget_request(struct client *client)
     server_refund(client);
 }
 
+/* With no room for it, the connection ends after this response, and the client sends it again. */
+static void keep_unread(struct client *client, struct bytes input)
+{
+    if (client->server->bytes_unread + input.size > MOST_UNREAD) {
+        client->keep_alive = false;
+        return;
+    }
+    buffer_add(&client->unread, input.data, input.size);
+    client->server->bytes_unread += input.size;
+}
+
+static void forget_unread(struct client *client)
+{
+    client->server->bytes_unread -= client->unread.size;
+    buffer_free(&client->unread);
+}
+
 void client_close(struct client *client)
 {
     struct http_server *server = client->server;
@@ -56,7 +75,7 @@ void client_close(struct client *client)
     event_free(client->deadline);
     close(socket);
     forget_request(client);
-    buffer_free(&client->unread);
+    forget_unread(client);
     buffer_free(&client->unsent);
     TAILQ_REMOVE(&server->clients, client, by_silence);
     free(client);
@@ -157,7 +176,7 @@ static void take_input(struct client *client, struct bytes input)
     }
     int status = request_parse(client, &input);
     if (status == REQUEST_WHOLE) {
-        buffer_add(&client->unread, input.data, input.size);
+        keep_unread(client, input);
         client->state = CLIENT_SERVED;
         evtimer_del(client->deadline);
         client->server->handler(&client->request, client->server->context);
@@ -182,7 +201,7 @@ static void on_readable(int socket, short what, void *argument)
         memcpy(chunk, client->unread.data, client->unread.size);
     else
         size = read(socket, chunk, sizeof chunk);
-    buffer_free(&client->unread);
+    forget_unread(client);
 
     if (size == 0 || (size < 0 && errno != EAGAIN)) {
         client_close(client);

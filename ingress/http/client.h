@@ -45,7 +45,7 @@ struct http_server {
 
     TAILQ_HEAD(, client) clients; /* the longest silent first */
     size_t client_count, most_clients;
-    size_t bytes_held;
+    size_t bytes_held, bytes_unread;
 };
 
 /* client.c */
