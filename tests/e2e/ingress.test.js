@@ -1,34 +1,14 @@
 // The HTTP server: its limits, and that no client can crowd out the others.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { Agent } from 'node:http';
-import { connect } from 'node:net';
 import { before, describe, it } from 'node:test';
 
 import {
   Pancake, fleetForSuite, fleetForTest, freePort, inParallel, lead, range, request, until,
 } from './support/index.js';
+import { dial, firstStatus, head, post, statusesOf } from './support/sockets.js';
 
 const MIB = 1 << 20;
-
-/** A raw connection. `heard` is all that the server has said. */
-async function dial(t, port, text) {
-  const socket = Object.assign(connect(port, '127.0.0.1'), { heard: '' });
-  t.after(() => socket.destroy());
-  socket.on('data', (data) => (socket.heard += data)).on('error', () => {});
-  await once(socket, 'connect');
-  if (text) socket.write(text);
-  return socket;
-}
-
-const statusesOf = (socket) => [...socket.heard.matchAll(/HTTP\/1\.1 (\d+)/g)].map((match) => +match[1]);
-const firstStatus = (socket) => until('a response', () => statusesOf(socket)[0]);
-const head = (path, ...lines) => [`POST ${path} HTTP/1.1`, 'Host: localhost', ...lines, '', ''].join('\r\n');
-
-function post(path, body, ...lines) {
-  const text = JSON.stringify(body);
-  return head(path, `Content-Length: ${Buffer.byteLength(text)}`, ...lines) + text;
-}
 
 describe('the ingress', () => {
   const fleet = fleetForSuite({ settings: { HOOKFLEET_TRUSTED_PROXIES: '127.0.0.2' } });

@@ -50,6 +50,23 @@ TEST(only_a_worker_whose_lease_ran_out_loses_its_jobs)
     CHECK_TEXT(test_labels(test_take(queue, "survivor", 10)), "b");
 }
 
+TEST(a_dead_consumer_stays_until_the_last_of_its_many_jobs_is_put_back)
+{
+    struct queue queue = queue_of_two_jobs();
+    for (int i = 0; i < 2498; i++)
+        test_push(queue, test_job(i % 2 ? "acme" : "globex", "c"));
+    for (int i = 0; i < 5; i++)
+        CHECK_INTEGER(test_take(queue, "dead", 500).count, 500);
+    expire(queue, "dead");
+
+    int64_t reclaimed = 0;
+    for (int round = 0; round < 10 && count_consumers(queue) > 0; round++)
+        reclaimed += reclaim(queue);
+    CHECK_INTEGER(reclaimed, 2500);
+    CHECK_INTEGER(count_consumers(queue), 0);
+    CHECK_TEXT(test_counts(queue), "2500 0 0 0 0");
+}
+
 TEST(a_worker_that_wakes_too_late_settles_nothing)
 {
     struct queue queue = queue_of_two_jobs();
