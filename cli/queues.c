@@ -13,14 +13,16 @@ static const char *number(struct arena *arena, const json_t *queue, const char *
 
 static void print_queues(struct arena *arena, const json_t *queues)
 {
-    struct table *table = table_new(arena, TABLE_HEADINGS("QUEUE", "READY", "RUNNING", "WAITING",
-                                                          "DELAYED", "DEAD", "OLDEST", "STATE"));
+    struct table *table =
+        table_new(arena, TABLE_HEADINGS("QUEUE", "READY", "RUNNING", "WAITING", "DELAYED", "DEAD",
+                                        "OLDEST", "WORKERS", "PRIORITY", "STATE"));
     for (size_t i = 0; i < json_array_size(queues); i++) {
         const json_t *queue = json_array_get(queues, i);
         table_add(table, json_get_text(queue, "name"), number(arena, queue, "ready"),
                   number(arena, queue, "running"), number(arena, queue, "waiting"),
                   number(arena, queue, "delayed"), number(arena, queue, "dead"),
                   arena_format(arena, "%s s", number(arena, queue, "oldestAgeSeconds")),
+                  number(arena, queue, "workers"), number(arena, queue, "priority"),
                   json_is_true(json_object_get(queue, "paused")) ? "paused" : "active");
     }
     table_print(table, stdout);

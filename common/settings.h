@@ -25,6 +25,7 @@ struct settings {
     int request_timeout_ms;
     int body_budget_mib;
     int max_connections;
+    int api_wait_ms;
 
     int batch_size;
     int commands;

@@ -41,3 +41,9 @@ char *utf8_clean(struct arena *arena, struct bytes text, size_t most)
     }
     return clean;
 }
+
+struct bytes utf8_without_mark(struct bytes text)
+{
+    bool marked = text.size >= 3 && memcmp(text.data, "\xEF\xBB\xBF", 3) == 0;
+    return marked ? (struct bytes){text.data + 3, text.size - 3} : text;
+}

@@ -14,3 +14,6 @@ bool utf8_is_clean(struct bytes text);
 /* A copy without NULs, with U+FFFD for each invalid byte, cut between characters to `most` bytes.
  */
 char *utf8_clean(struct arena *arena, struct bytes text, size_t most);
+
+/* `text` without the byte-order mark that some editors begin a file with. */
+struct bytes utf8_without_mark(struct bytes text);

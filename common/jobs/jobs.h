@@ -7,6 +7,7 @@
 #define JOBS_LARGEST_ARGS (256 * KIB)
 #define JOBS_TYPE_RULE                                                                             \
     "must be noop, http, sql.NAME or run.NAME, where NAME is up to 63 letters, digits, _ and -"
+#define JOBS_QUEUE_RULE "must be up to 64 letters, digits, _, - and ., and not begin with _"
 
 enum {
     JOBS_LONGEST_NAME = 255, /* of a lane or a unique key, in bytes */

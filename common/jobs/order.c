@@ -77,7 +77,7 @@ bool jobs_read_order(struct arena *arena, json_t *fields, struct job_order *orde
 
     order->queue = take_text(&reader, "queue");
     require(&reader, !order->queue || job_queue_name_is_public(order->queue), "queue",
-            "must be up to 64 letters, digits, _, - and ., and not begin with _");
+            JOBS_QUEUE_RULE);
     order->unique_key = take_text(&reader, "uniqueKey");
     const char *run_at = take_text(&reader, "runAt");
     require(&reader, !run_at || timestamp_parse(run_at, NULL, &job->due_us), "runAt",

@@ -43,6 +43,8 @@ const char **queue_names(struct redis *redis, struct arena *arena, struct error 
 
 bool queue_check_exists(struct queue queue, struct error *error)
 {
+    if (is_built_in(queue.name))
+        return true;
     struct arena arena = {0};
     const char **names = queue_names(queue.redis, &arena, error);
     bool found = false;

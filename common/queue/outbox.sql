@@ -30,10 +30,10 @@ WHERE datname = current_database() AND usename = session_user
             AND classid = hashtext('hookfleet.outbox')::oid AND objid = hashtext(:tenant)::oid)
 
 -- name: take_from_outbox
--- Up to 500 rows, and no more once they come to 4 MiB.
+-- Up to 1,000 rows, and no more once they come to 4 MiB.
 WITH oldest AS (
     SELECT position, coalesce(octet_length(body), 0) + pg_column_size(job) AS size
-    FROM hookfleet.outbox WHERE tenant = :tenant ORDER BY position LIMIT 500
+    FROM hookfleet.outbox WHERE tenant = :tenant ORDER BY position LIMIT 1000
 ), weighed AS (
     SELECT position, sum(size) OVER (ORDER BY position) - size AS size_before FROM oldest
 ), taken AS (

@@ -23,6 +23,12 @@ static json_t *describe(const char *name, const redisReply *counts)
     return stats;
 }
 
+json_t *queue_stats_of(struct queue queue, struct arena *arena, struct error *error)
+{
+    redisReply *counts = redis_run(queue.redis, queue_call(arena, queue, &stats_script), error);
+    return counts ? json_keep(arena, describe(queue.name, counts)) : NULL;
+}
+
 json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *error)
 {
     const char **names = queue_names(redis, arena, error);
@@ -30,11 +36,10 @@ json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *erro
         return NULL;
     json_t *all = json_keep(arena, json_array());
     for (; *names; names++) {
-        struct queue queue = {redis, *names};
-        redisReply *counts = redis_run(redis, queue_call(arena, queue, &stats_script), error);
-        if (!counts)
+        json_t *stats = queue_stats_of((struct queue){redis, *names}, arena, error);
+        if (!stats)
             return NULL;
-        json_array_append_new(all, describe(*names, counts));
+        json_array_append(all, stats);
     }
     return all;
 }

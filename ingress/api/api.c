@@ -104,6 +104,10 @@ static json_t *conclude(struct api_call *call)
         after = route->view ? api_view_find(call, route->view, object_key(call)) : NULL;
         api_audit(call, after);
     }
+    if (!uuid_is_nil(call->awaited))
+        return json_keep(call->arena,
+                         json_pack("{s{ss ss}}", "data", "id", uuid_text(call->awaited).text,
+                                   "jobId", uuid_text(call->awaited).text));
     /* What has been removed is shown as it last was. */
     json_t *object = after ? after : call->object;
     if (object) {
@@ -120,9 +124,9 @@ static bool run_stages(struct api_call *call)
         !act(call))
         return false;
     if (response->status == 0) /* or else the handler has answered in a form of its own */
-        *response =
-            (struct http_response){.status = api_route_creates(call->route) ? 201 : 200,
-                                   .body = bytes_of(api_json_text(call->arena, conclude(call)))};
+        *response = (struct http_response){
+            .status = uuid_is_nil(call->awaited) ? api_route_status(call->route) : 202,
+            .body = bytes_of(json_text(call->arena, conclude(call)))};
     return true;
 }
 
@@ -161,11 +165,11 @@ static const struct api_route *find_route(struct http_request *request)
     return NULL;
 }
 
-bool api_serve(struct api_stores stores, struct http_request *request)
+struct api_sequel api_serve(struct api_stores stores, struct http_request *request)
 {
     const struct api_route *route = find_route(request);
     if (!route)
-        return false;
+        return (struct api_sequel){0};
 
     struct arena *arena = &request->arena;
     struct api_call call = {.arena = arena,
@@ -177,10 +181,10 @@ bool api_serve(struct api_stores stores, struct http_request *request)
                             .arguments = buffer_new(arena)};
     request->response = (struct http_response){0};
     if (!finish(&call, run_stages(&call)))
-        return false;
+        return (struct api_sequel){0};
 
     /* Should this fail, a worker's sweep finds the rows. */
     if (route->fills_outbox || call.has_published)
         outbox_relay(stores.pool, stores.redis, call.caller.tenant, &(struct error){0});
-    return route->changes_connection;
+    return (struct api_sequel){route->changes_connection, call.awaited};
 }

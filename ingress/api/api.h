@@ -11,8 +11,11 @@ struct api_stores {
     struct redis *redis;
 };
 
-/*
- * Sets the response of any request that is not a webhook or a health check. Returns whether it
- * changed a connection, in which case the response must wait until the ingress has seen that.
- */
-bool api_serve(struct api_stores stores, struct http_request *request);
+/* What the response to a call has to wait for. */
+struct api_sequel {
+    bool changed_connection; /* until the ingress has seen that */
+    struct uuid awaited;     /* a job, whose result replaces the response if it comes in time */
+};
+
+/* Sets the response of any request that is not a webhook or a health check. */
+struct api_sequel api_serve(struct api_stores stores, struct http_request *request);

@@ -1,7 +1,7 @@
 #include "ingress/api/audit.h"
 
+#include "common/base/log.h"
 #include "ingress/api/audit.sql.h"
-#include "ingress/api/wire.h"
 
 /* The shown fields of `object` that `other` lacks or has otherwise. */
 static json_t *difference(json_t *object, const json_t *other)
@@ -41,11 +41,15 @@ void api_audit(struct api_call *call, json_t *after)
         if (parent_key)
             json_object_set_new(details, parent_key, json_string(api_argument(call, parent_key)));
     }
-    /* What the operator does to a tenant goes in that tenant's log. */
+    /* What the operator does to a tenant goes in that tenant's log; the rest, in the role's. */
     const char *tenant = caller->tenant ? caller->tenant : api_argument(call, "slug");
+    if (!tenant) {
+        log_info("the operator acted", "action", route->audit, "details",
+                 json_text(call->arena, details));
+        return;
+    }
     api_send(call, sql_add_audit_entry,
              DB_ARGUMENTS({"tenant", tenant}, {"actor", actor(caller)},
                           {"user_id", caller->user_id}, {"action", route->audit},
-                          {"object_id", object_id},
-                          {"details", api_json_text(call->arena, details)}));
+                          {"object_id", object_id}, {"details", json_text(call->arena, details)}));
 }

@@ -7,7 +7,6 @@
 #include "common/base/log.h"
 #include "common/queue/topics.h"
 #include "ingress/api/view.h"
-#include "ingress/api/wire.h"
 
 void api_set_error(struct api_call *call, int status, const char *code, const char *format, ...)
 {
@@ -60,7 +59,7 @@ void api_bind_json(struct api_call *call, const char *name, json_t *value)
     if (!value || json_is_null(value) || json_is_string(value))
         api_bind(call, name, json_string_value(value));
     else
-        api_bind(call, name, api_json_text(call->arena, value));
+        api_bind(call, name, json_text(call->arena, value));
 }
 
 void api_bind_hash(struct api_call *call, const char *name, const char *secret)

@@ -29,10 +29,12 @@ struct api_call {
     json_t *extra; /* fields to add to the object in the answer; never audited */
     json_t *notes; /* fields to add to the audit entry's details */
 
+    struct db_transaction *transaction; /* NULL until an operator's route has sent SQL */
+
     /* Private. */
-    struct db_transaction *transaction;
     struct buffer *arguments;
     bool has_published;
+    struct uuid awaited;
 };
 
 /* Sets the response to an error, and undoes the call. As an expression, it is false. */

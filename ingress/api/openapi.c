@@ -4,7 +4,6 @@
 #include "common/base/version.h"
 #include "ingress/api/call.h"
 #include "ingress/api/resources/resources.h"
-#include "ingress/api/wire.h"
 
 static json_t *describe_field(const struct api_field *field);
 
@@ -126,7 +125,7 @@ static const char *operation_id(struct arena *arena, const struct api_route *rou
 static json_t *describe_route(struct arena *arena, const char *tag, const struct api_route *route)
 {
     json_t *responses =
-        json_pack("{so, so}", api_route_creates(route) ? "201" : "200",
+        json_pack("{so, so}", arena_format(arena, "%d", api_route_status(route)),
                   describe_response("Success", api_route_lists(route) ? "Page" : "Success"),
                   "default", describe_response("Failure", "Failure"));
     json_t *operation =
@@ -181,7 +180,7 @@ static bool serve_document(struct api_call *call)
         json_pack("{ss, s{ss, ss}, s[{s[]}], so, so}", "openapi", "3.1.0", "info", "title",
                   "Hookfleet", "version", hookfleet_version, "security", "key", "paths",
                   describe_paths(call->arena), "components", describe_components());
-    const char *text = api_json_text(call->arena, json_keep(call->arena, document));
+    const char *text = json_text(call->arena, json_keep(call->arena, document));
     call->request->response = (struct http_response){.status = 200, .body = bytes_of(text)};
     return true;
 }

@@ -106,6 +106,13 @@ bool api_route_creates(const struct api_route *route)
     return text_equal(route->method, "POST") && route->view && !api_route_names_object(route);
 }
 
+int api_route_status(const struct api_route *route)
+{
+    if (route->status)
+        return route->status;
+    return api_route_creates(route) ? 201 : 200;
+}
+
 const struct api_field *api_route_fields(struct arena *arena, const struct api_route *route)
 {
     static const struct api_field paging[] = {

@@ -72,7 +72,8 @@ struct api_route {
     const char *sql;                        /* returns the object's key, unless it refuses */
     const char *refusal;                    /* the message of the 409 if it returns no row */
     bool upserts;                           /* the object need not exist yet */
-    int timeout_ms;                         /* for each statement, if not the usual one */
+    int status;     /* of a success, if not 201 for a creation and 200 for the rest */
+    int timeout_ms; /* for each statement, if not the usual one */
 
     const char *audit; /* every route that writes has one */
     bool routine;      /* audited only when an admin does it */
@@ -110,6 +111,7 @@ bool api_route_reads(const struct api_route *route);
 bool api_route_names_object(const struct api_route *route); /* its path holds its view's key */
 bool api_route_lists(const struct api_route *route);
 bool api_route_creates(const struct api_route *route);
+int api_route_status(const struct api_route *route);
 
 /* The rules for its body or query: its own, and for a list those of paging too. */
 const struct api_field *api_route_fields(struct arena *arena, const struct api_route *route);

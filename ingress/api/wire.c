@@ -1,13 +1,7 @@
 #include "ingress/api/wire.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 #include "common/base/utf8.h"
 #include "common/net/percent.h"
-
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
-#define SHORT_REAL_DIGITS 15
 
 static const struct buffer *mark_invalid_bytes(struct arena *arena, struct bytes text)
 {
@@ -25,9 +19,7 @@ static const struct buffer *mark_invalid_bytes(struct arena *arena, struct bytes
 
 json_t *api_parse_body(struct arena *arena, struct bytes body, struct error *error)
 {
-    const char *text = buffer_text(mark_invalid_bytes(arena, body));
-    if (text_starts_with(text, BYTE_ORDER_MARK))
-        text += strlen(BYTE_ORDER_MARK);
+    const char *text = buffer_text(mark_invalid_bytes(arena, utf8_without_mark(body)));
     if (!text[strspn(text, " \t\r\n")])
         text = "{}";
 
@@ -83,30 +75,4 @@ json_t *api_parse_row(struct arena *arena, const char *text)
     if (!value)
         value = json_loads(text, JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL);
     return json_keep(arena, value);
-}
-
-static bool has_long_real(json_t *value)
-{
-    const char *key;
-    size_t index;
-    json_t *member;
-    json_object_foreach (value, key, member)
-        if (has_long_real(member))
-            return true;
-    json_array_foreach (value, index, member)
-        if (has_long_real(member))
-            return true;
-    if (!json_is_real(value))
-        return false;
-    char digits[32];
-    snprintf(digits, sizeof digits, "%.*g", SHORT_REAL_DIGITS, json_real_value(value));
-    return strtod(digits, NULL) != json_real_value(value);
-}
-
-const char *api_json_text(struct arena *arena, json_t *value)
-{
-    size_t precision = has_long_real(value) ? 0 : JSON_REAL_PRECISION(SHORT_REAL_DIGITS);
-    char *text = must(json_dumps(value, JSON_COMPACT | JSON_ENCODE_ANY | precision));
-    arena_defer(arena, free, text);
-    return text;
 }

@@ -12,6 +12,3 @@ json_t *api_parse_query(struct arena *arena, const char *query, struct error *er
 
 /* Reads JSON that Postgres made, whose integers may be of any size. NULL for NULL. */
 json_t *api_parse_row(struct arena *arena, const char *text);
-
-/* Like json_text(), but 0.1 comes out as 0.1 rather than 0.10000000000000001. */
-const char *api_json_text(struct arena *arena, json_t *value);

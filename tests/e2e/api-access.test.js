@@ -19,6 +19,8 @@ describe('access to the API', () => {
     await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
     const event = await pancake.event(lead(1));
     await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');
+    const job = await api.post('/jobs', { type: 'noop' });
+    await until('the job', async () => (await api.get(`/jobs/${job.id}`)).state === 'succeeded');
     return { api, pancake, event };
   }
 
@@ -100,6 +102,7 @@ describe('access to the API', () => {
         for (const { status, text } of replies) assert.ok(status >= 200 && status < 500, `${path} ${name}: ${text}`);
       }
     }
+    await fleet.operator.post('/queues/default/resume'); // `paused: true` was not odd at all
   });
 
   it('lets only the operator act for someone', async () => {

@@ -24,8 +24,7 @@ static const char *outcome(const char *text, bool from_query)
     json_t *given = from_query ? api_parse_query(test_arena, text, &check.error)
                                : api_parse_body(test_arena, bytes_of(text), &check.error);
     json_t *checked = given ? api_check_fields(&check, "", rules, given) : NULL;
-    return checked ? api_json_text(test_arena, checked)
-                   : arena_text(test_arena, check.error.message);
+    return checked ? json_text(test_arena, checked) : arena_text(test_arena, check.error.message);
 }
 
 TEST(good_input_is_filled_in_and_spelled_one_way)

@@ -1,17 +1,16 @@
 #include "workers/loop/inbox.h"
 
 #include "common/base/clock.h"
+#include "common/base/utf8.h"
 #include "common/jobs/jobs.h"
 
 #define PAGE 500
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 static bool read_item(struct arena *arena, struct bytes item, struct job *job, struct error *error)
 {
     if (item.size > 2 * JOBS_LARGEST_ARGS)
         return fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
-    size_t mark = text_starts_with(item.data, BYTE_ORDER_MARK) ? strlen(BYTE_ORDER_MARK) : 0;
-    json_t *fields = json_parse(arena, (struct bytes){item.data + mark, item.size - mark}, error);
+    json_t *fields = json_parse(arena, utf8_without_mark(item), error);
     if (!fields)
         return false;
 

@@ -1,10 +1,26 @@
 #include "ingress/api/resources/resources.h"
 
+/* In the order that the OpenAPI document has them. */
 const struct api_resource *const api_resources[] = {
-    &api_tenants,       &api_queues,    &api_users,
-    &api_keys,          &api_modules,   &api_definitions,
-    &api_integrations,  &api_sources,   &api_branches,
-    &api_events,        &api_accounts,  &api_tickets,
-    &api_notifications, &api_endpoints, &api_deliveries,
-    &api_audit_log,     &api_openapi,   NULL,
+    /* clang-format off */
+    &api_tenants,
+    &api_queues,
+    &api_users,
+    &api_keys,
+    &api_modules,
+    &api_definitions,
+    &api_integrations,
+    &api_sources,
+    &api_branches,
+    &api_events,
+    &api_accounts,
+    &api_tickets,
+    &api_notifications,
+    &api_jobs,
+    &api_endpoints,
+    &api_deliveries,
+    &api_audit_log,
+    &api_openapi,
+    NULL,
+    /* clang-format on */
 };

@@ -1,14 +1,34 @@
-/* Every resource, and the views that one needs of another. */
+/* Every resource, and what one needs of another. */
 #pragma once
 
 #include "ingress/api/call.h"
 
-extern const struct api_resource api_accounts, api_audit_log, api_branches, api_definitions,
-    api_events, api_integrations, api_keys, api_modules, api_notifications, api_openapi, api_queues,
-    api_sources, api_tenants, api_tickets, api_users;
+extern const struct api_resource api_accounts;
+extern const struct api_resource api_audit_log;
+extern const struct api_resource api_branches;
+extern const struct api_resource api_definitions;
+extern const struct api_resource api_deliveries;
+extern const struct api_resource api_endpoints;
+extern const struct api_resource api_events;
+extern const struct api_resource api_integrations;
+extern const struct api_resource api_jobs;
+extern const struct api_resource api_keys;
+extern const struct api_resource api_modules;
+extern const struct api_resource api_notifications;
+extern const struct api_resource api_openapi;
+extern const struct api_resource api_queues;
+extern const struct api_resource api_sources;
+extern const struct api_resource api_tenants;
+extern const struct api_resource api_tickets;
+extern const struct api_resource api_users;
 
-extern const struct api_view api_active_user_view, api_branch_view, api_connection_view,
-    api_tenant_view, api_user_view;
-
-extern const struct api_resource api_deliveries, api_endpoints;
+extern const struct api_view api_active_user_view;
+extern const struct api_view api_branch_view;
+extern const struct api_view api_connection_view;
 extern const struct api_view api_endpoint_view;
+extern const struct api_view api_job_view;
+extern const struct api_view api_tenant_view;
+extern const struct api_view api_user_view;
+
+/* Refuses the call unless `name`, the value of `field`, is NULL or a queue that it may name. */
+bool api_check_queue(struct api_call *call, const char *field, const char *name);

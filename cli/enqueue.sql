@@ -1,0 +1,2 @@
+-- name: find_enqueuing_tenant
+SELECT FROM hookfleet.tenants WHERE slug = :slug

@@ -1,0 +1,49 @@
+#include "ingress/api/await.h"
+
+#include "ingress/api/await.sql.h"
+#include "ingress/api/wire.h"
+
+void api_await_job(struct api_call *call, struct job_order *order)
+{
+    order->job.tenant = call->caller.tenant;
+    jobs_create(call->transaction, order, 1);
+    call->awaited = order->job.id;
+    json_object_set_new(call->notes, "jobId", json_string(uuid_text(call->awaited).text));
+}
+
+static void answer(struct http_request *request, int status, const char *wrapper, json_t *value)
+{
+    json_t *body = json_keep(&request->arena, json_pack("{sO?}", wrapper, value));
+    request->response = (struct http_response){.status = status,
+                                               .body = bytes_of(json_text(&request->arena, body))};
+}
+
+static void answer_from_row(struct http_request *request, struct db_row job)
+{
+    json_t *result = api_parse_row(&request->arena, db_text(job, "result"));
+    json_t *refusal = json_object_get(result, "refusal");
+    if (text_equal(db_text(job, "state"), "cancelled")) {
+        http_set_error(request, 409, "JOB_CANCELLED", "the call's job was cancelled");
+    } else if (text_equal(db_text(job, "state"), "dead")) {
+        http_set_error(request, 502, "JOB_FAILED", db_text(job, "error"));
+    } else if (refusal) {
+        int status = (int)json_get_integer(refusal, "status");
+        json_object_del(refusal, "status");
+        answer(request, status, "error", refusal);
+    } else {
+        answer(request, 200, "data", result);
+    }
+}
+
+bool api_answer_from_job(struct db_pool *pool, struct uuid job, struct http_request *request)
+{
+    struct arena arena = {0};
+    struct db_transaction *transaction = db_begin(pool, &arena);
+    const struct db_result *ended =
+        db_send(transaction, sql_read_ended_job, DB_ARGUMENTS({"id", uuid_text(job).text}));
+    bool has_ended = db_commit(transaction, &(struct error){0}) && ended->row_count > 0;
+    if (has_ended)
+        answer_from_row(request, db_row(ended, 0));
+    arena_release(&arena);
+    return has_ended;
+}
