@@ -27,3 +27,9 @@ SELECT id, status, connection_id AS "connectionId", record_id AS "recordId",
     received_at AS "receivedAt", processed_at AS "processedAt",
     tenant_id IS NULL AS _unmatched
 FROM hookfleet.events
+
+-- name: job_view
+SELECT id, type, queue, lane, state, attempts, max_attempts AS "maxAttempts",
+    unique_key AS "uniqueKey", error, replay AS "replayCount", run_at AS "runAt",
+    started_at AS "startedAt", finished_at AS "finishedAt", created_at AS "createdAt"
+FROM hookfleet.jobs

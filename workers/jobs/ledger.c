@@ -3,6 +3,8 @@
 #include "common/base/map.h"
 #include "common/base/utf8.h"
 #include "common/db/rows.h"
+#include "common/db/views.sql.h"
+#include "common/queue/topics.h"
 #include "workers/jobs/ledger.sql.h"
 #include "workers/loop/verdict.h"
 
@@ -117,18 +119,34 @@ static void put_outcome(struct arena *arena, struct db_rows *rows, const struct 
     db_put_text(rows, "result", job->result);
 }
 
+/* Only a death that this transaction has recorded is among the rows, so each is published once. */
+static void publish_deaths(struct batch *batch, const struct db_result *rows)
+{
+    db_wait(batch->transaction);
+    struct publication *deaths = ARENA_ARRAY(batch->arena, struct publication, rows->row_count);
+    for (size_t i = 0; i < rows->row_count; i++)
+        deaths[i] = (struct publication){db_uuid(db_row(rows, i), "tenant_id"), "job.failed",
+                                         db_uuid(db_row(rows, i), "id")};
+    topics_publish(batch->transaction, sql_job_view, deaths, rows->row_count);
+}
+
 void ledger_record(struct batch *batch)
 {
     struct db_rows *missing = db_rows_new(batch->arena), *outcomes = db_rows_new(batch->arena);
+    bool any_dead = false;
     for (size_t i = 0; i < batch->count; i++) {
         const struct job *job = batch->jobs[i];
         /* One that never began may have lost its new row with the transaction that failed. */
         if (!job->has_row && !job->started_us)
             put_missing(batch->arena, missing, job);
         put_outcome(batch->arena, outcomes, job);
+        any_dead = any_dead || job->verdict == JOB_DEAD;
     }
     db_send_rows(batch->transaction, sql_add_missing_jobs, missing, NULL);
-    db_send_rows(batch->transaction, sql_record_jobs, outcomes, NULL);
+    const struct db_result *deaths =
+        db_send_rows(batch->transaction, sql_record_jobs, outcomes, NULL);
+    if (any_dead)
+        publish_deaths(batch, deaths);
 }
 
 void ledger_review(struct batch *batch)

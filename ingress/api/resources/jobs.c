@@ -1,4 +1,5 @@
 /* Users' own jobs: asking for them, following them and cancelling them. */
+#include "common/db/views.sql.h"
 #include "common/jobs/jobs.h"
 #include "common/queue/queue.h"
 #include "ingress/api/resources/jobs.sql.h"

@@ -1,9 +1,3 @@
--- name: job_view
-SELECT id, type, queue, lane, state, attempts, max_attempts AS "maxAttempts",
-    unique_key AS "uniqueKey", error, replay AS "replayCount", run_at AS "runAt",
-    started_at AS "startedAt", finished_at AS "finishedAt", created_at AS "createdAt"
-FROM hookfleet.jobs
-
 -- name: job_details
 SELECT args, result,
     (SELECT coalesce(json_agg(json_build_object('number', number, 'replay', replay,
