@@ -221,6 +221,11 @@ static const struct setting table[] = {
      .help = "How long a circuit breaker stays open; 5 failures in twice this open it",
      .fallback = "30000",
      INTEGER(breaker_ms, 1, HOUR_MS)},
+
+    {.name = "HOOKFLEET_SLA_WARNING_MINUTES",
+     .help = "How long before its deadline a task counts as nearing it",
+     .fallback = "60",
+     INTEGER(sla_warning_minutes, 1, 30 * 24 * 60)},
     {.name = "HOOKFLEET_LOG_LEVEL",
      .help = "debug, info, warning or error",
      .fallback = "info",

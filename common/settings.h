@@ -40,6 +40,8 @@ struct settings {
     int delivery_timeout_ms;
     int breaker_ms;
 
+    int sla_warning_minutes;
+
     enum log_level log_level;
 };
 

@@ -6,6 +6,7 @@
 #include "common/queue/outbox.h"
 #include "ingress/api/audit.h"
 #include "ingress/api/caller.h"
+#include "ingress/api/idempotency.h"
 #include "ingress/api/view.h"
 #include "ingress/api/wire.h"
 
@@ -97,7 +98,7 @@ static json_t *conclude(struct api_call *call)
 {
     const struct api_route *route = call->route;
     if (api_route_lists(route))
-        return api_view_list(call);
+        return api_view_list(call, route->view, route->fields);
 
     json_t *after = NULL;
     if (!api_route_reads(route)) {
@@ -120,13 +121,14 @@ static json_t *conclude(struct api_call *call)
 static bool run_stages(struct api_call *call)
 {
     struct http_response *response = &call->request->response;
-    if (!api_admit_caller(call) || !bind_path(call) || !find_object(call) || !read_input(call) ||
-        !act(call))
+    if (!api_admit_caller(call) || !bind_path(call) || !api_idempotency_claim(call) ||
+        !find_object(call) || !read_input(call) || !act(call))
         return false;
     if (response->status == 0) /* or else the handler has answered in a form of its own */
         *response = (struct http_response){
             .status = uuid_is_nil(call->awaited) ? api_route_status(call->route) : 202,
             .body = bytes_of(json_text(call->arena, conclude(call)))};
+    api_idempotency_remember(call);
     return true;
 }
 
@@ -178,6 +180,7 @@ struct api_sequel api_serve(struct api_stores stores, struct http_request *reque
                             .route = route,
                             .extra = json_keep(arena, json_object()),
                             .notes = json_keep(arena, json_object()),
+                            .listing.conditions = buffer_new(arena),
                             .arguments = buffer_new(arena)};
     request->response = (struct http_response){0};
     if (!finish(&call, run_stages(&call)))

@@ -8,6 +8,8 @@
 #include "common/queue/topics.h"
 #include "ingress/api/view.h"
 
+#define INSUFFICIENT_PRIVILEGE "42501"
+
 void api_set_error(struct api_call *call, int status, const char *code, const char *format, ...)
 {
     char message[1024];
@@ -18,6 +20,14 @@ void api_set_error(struct api_call *call, int status, const char *code, const ch
     http_set_error(call->request, status, code, message);
 }
 
+void api_explain(struct api_call *call, const char *name, json_t *value)
+{
+    struct http_response *response = &call->request->response;
+    json_t *body = must(json_parse(call->arena, response->body, &(struct error){0}));
+    json_object_set(json_object_get(body, "error"), name, value);
+    response->body = bytes_of(json_text(call->arena, body));
+}
+
 /* A store's own words go to the log alone, as they may quote SQL or name a host. */
 bool api_store_failed(struct api_call *call, const struct error *error)
 {
@@ -26,6 +36,9 @@ bool api_store_failed(struct api_call *call, const struct error *error)
         return api_conflict(call, "%s",
                             route->view && route->view->taken ? route->view->taken
                                                               : "that exists already");
+    if (route->view && route->view->forbidden && call->transaction &&
+        text_equal(call->transaction->sqlstate, INSUFFICIENT_PRIVILEGE))
+        return api_forbidden(call, "%s", route->view->forbidden);
 
     log_error("an API call failed", "method", route->method, "route", route->path, "error",
               error->message);

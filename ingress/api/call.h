@@ -14,6 +14,19 @@ struct api_caller {
     const char *tenant, *time_zone, *phone_region;
 };
 
+/* How a list's handler may shape the query. Conditions are SQL on the view's columns. */
+struct api_listing {
+    const char *place; /* orders it, in place of the view's */
+    bool ascends;
+    struct buffer *conditions; /* private: see api_view_narrow() */
+
+    /*
+     * A row must meet one of these, and none may meet two. Each is paged through its own index,
+     * which an OR would not be. Ends with NULL.
+     */
+    const char *const *alternatives;
+};
+
 struct api_call {
     struct arena *arena;
     struct http_request *request;
@@ -28,6 +41,7 @@ struct api_call {
     json_t *data;  /* the answer of a route that has no view */
     json_t *extra; /* fields to add to the object in the answer; never audited */
     json_t *notes; /* fields to add to the audit entry's details */
+    struct api_listing listing;
 
     struct db_transaction *transaction; /* NULL until an operator's route has sent SQL */
 
@@ -46,6 +60,9 @@ void api_set_error(struct api_call *call, int status, const char *code, const ch
 #define api_forbidden(call, ...) api_refuse(call, 403, "FORBIDDEN", __VA_ARGS__)
 #define api_not_found(call, noun) api_refuse(call, 404, "NOT_FOUND", "there is no such %s", noun)
 #define api_conflict(call, ...) api_refuse(call, 409, "CONFLICT", __VA_ARGS__)
+
+/* Adds a field to the error that the call has just been refused with. */
+void api_explain(struct api_call *call, const char *name, json_t *value);
 
 /* Sets the response that a failure of Postgres or Redis calls for, and returns false. */
 bool api_store_failed(struct api_call *call, const struct error *error);

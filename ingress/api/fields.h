@@ -40,6 +40,7 @@ struct api_field {
     /* As a list's filter it keeps the rows where `column comparison value`: by default, name = it.
      */
     const char *column, *comparison;
+    const char *condition; /* SQL to use instead; "true" for a filter that the handler applies */
 };
 
 /* An array of rules ends with {0}, as these do. */

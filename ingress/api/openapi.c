@@ -3,6 +3,7 @@
 
 #include "common/base/version.h"
 #include "ingress/api/call.h"
+#include "ingress/api/idempotency.h"
 #include "ingress/api/resources/resources.h"
 
 static json_t *describe_field(const struct api_field *field);
@@ -86,6 +87,9 @@ static json_t *describe_parameters(struct arena *arena, const struct api_route *
         add_parameter(parameters, "header", API_ITEM("x-user-id", API_ID));
         add_parameter(parameters, "header", API_ITEM("x-agent-id", API_ID));
     }
+    if (route->idempotent)
+        add_parameter(parameters, "header",
+                      API_ITEM("Idempotency-Key", .most = API_LONGEST_IDEMPOTENCY_KEY));
     for (struct api_path_part *part = api_route_parts(arena, route, route->path); part;
          part = part->next)
         add_parameter(parameters, "path",
@@ -166,7 +170,8 @@ static json_t *describe_components(void)
     const struct api_field *failure =
         API_FIELDS({"error", API_OBJECT, .required = true,
                     .fields = API_FIELDS({"code", .required = true},
-                                         {"message", .required = true, .most = 1024})});
+                                         {"message", .required = true, .most = 1024},
+                                         {"current", API_OBJECT})});
     json_t *success =
         json_pack("{ss, s[s], s{s{}}}", "type", "object", "required", "data", "properties", "data");
     return json_pack("{s{s{ss, ss}}, s{so, so, so}}", "securitySchemes", "key", "type", "http",

@@ -2,11 +2,12 @@
  * The table of routes. A call passes through these stages, each of which its row may leave out:
  *
  *   1. the caller is identified and held to `access`; from here on, row security binds the SQL
- *   2. the object that the path names is found through `view`, and locked if it is to change
- *   3. the body, or for a GET the query, is held to `fields`
- *   4. `handler` runs, then `sql`
- *   5. the answer is read through `view`: the one object, or a page of them
- *   6. what changed is written to the audit log as `audit`, and the transaction commits
+ *   2. if the route is `idempotent`, a repeat of an earlier call gets that one's answer
+ *   3. the object that the path names is found through `view`, and locked if it is to change
+ *   4. the body, or for a GET the query, is held to `fields`
+ *   5. `handler` runs, then `sql`
+ *   6. the answer is read through `view`: the one object, or a page of them
+ *   7. what changed is written to the audit log as `audit`, and the transaction commits
  *
  * So a plain route needs no C. Its SQL takes each part of the path and each field as `:name`, which
  * is NULL if the field is absent or null; `:has_name` tells which. Objects and lists come as JSON.
@@ -44,6 +45,7 @@ struct api_view {
      */
     const char *key;
     const char *match; /* the condition that finds one, if it is not that the key is equal */
+    const char *place; /* the UUID column that orders its lists, if it is neither of those */
 
     /* What it lives under, and the part of the path that names that. */
     const struct api_view *parent;
@@ -51,6 +53,9 @@ struct api_view {
 
     const char *lock;  /* SQL that makes changes to one object take turns */
     const char *taken; /* the message of the 409 when a unique key is */
+
+    /* The message of the 403 when row security refuses the row that a write would leave. */
+    const char *forbidden;
 
     /* Adds what SQL cannot work out. It runs after the audit, so it may add secrets. */
     void (*present)(struct api_call *call, json_t *object);
@@ -74,6 +79,9 @@ struct api_route {
     bool upserts;                           /* the object need not exist yet */
     int status;     /* of a success, if not 201 for a creation and 200 for the rest */
     int timeout_ms; /* for each statement, if not the usual one */
+
+    /* Honours Idempotency-Key. The answer is stored, so it must hold no secret. */
+    bool idempotent;
 
     const char *audit; /* every route that writes has one */
     bool routine;      /* audited only when an admin does it */

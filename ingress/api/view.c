@@ -12,7 +12,9 @@ const char *api_view_select(struct api_call *call, const struct api_view *view, 
     buffer_format(sql, "SELECT %s FROM (%s) AS shown WHERE (%s)", columns, view->select,
                   view->where ? view->where : "true");
     for (const struct api_field *filter = filters; filter && filter->name; filter++)
-        if (api_argument(call, filter->name))
+        if (api_argument(call, filter->name) && filter->condition)
+            buffer_format(sql, " AND (%s)", filter->condition);
+        else if (api_argument(call, filter->name))
             buffer_format(sql, " AND \"%s\" %s :%s", filter->column ? filter->column : filter->name,
                           filter->comparison ? filter->comparison : "=", filter->name);
     return buffer_text(sql);
@@ -41,20 +43,51 @@ json_t *api_view_find(struct api_call *call, const struct api_view *view, const 
     return api_view_found(call, result);
 }
 
-json_t *api_view_list(struct api_call *call)
+void api_view_narrow(struct api_call *call, const char *condition)
 {
-    const struct api_view *view = call->route->view;
-    const char *place = view->key ? "_place" : "id";
-    struct buffer *sql = buffer_new(call->arena);
-    /* The page is picked first, so that no plan makes JSON of rows that it then discards. */
-    buffer_format(sql, "SELECT " WHOLE_OBJECT " FROM (%s",
-                  api_view_select(call, view, "*", call->route->fields));
-    if (api_argument(call, "cursor"))
-        buffer_format(sql, " AND %s < :cursor", place);
+    buffer_format(call->listing.conditions, " AND (%s)", condition);
+}
+
+static const char *place_of(const struct api_call *call, const struct api_view *view)
+{
+    if (call->listing.place)
+        return call->listing.place;
+    if (view->place)
+        return view->place;
+    return view->key ? "_place" : "id";
+}
+
+static const char *select_page(struct api_call *call, const struct api_view *view,
+                               const struct api_field *filters)
+{
+    const struct api_listing *listing = &call->listing;
+    const char *place = place_of(call, view);
     /* One row more than the page holds tells whether there is another page. */
-    buffer_format(sql, " ORDER BY %s DESC LIMIT :limit + 1) AS shown ORDER BY %s DESC", place,
-                  place);
-    const struct db_result *rows = api_query(call, buffer_text(sql), NULL);
+    const char *order = arena_format(call->arena, "ORDER BY %s %s LIMIT :limit + 1", place,
+                                     listing->ascends ? "ASC" : "DESC");
+    const char *const *alternatives =
+        listing->alternatives ? listing->alternatives : API_CHOICES("true");
+
+    /* The page is picked first, so that no plan makes JSON of rows that it then discards. */
+    struct buffer *sql = buffer_new(call->arena);
+    buffer_add_text(sql, "SELECT " WHOLE_OBJECT " FROM (SELECT * FROM (");
+    for (size_t i = 0; alternatives[i]; i++) {
+        buffer_format(sql, "%s(%s%s AND (%s)", i ? " UNION ALL " : "",
+                      api_view_select(call, view, "*", filters), buffer_text(listing->conditions),
+                      alternatives[i]);
+        if (api_argument(call, "cursor"))
+            buffer_format(sql, " AND %s %s :cursor", place, listing->ascends ? ">" : "<");
+        buffer_format(sql, " %s)", order);
+    }
+    buffer_format(sql, ") AS found %s) AS shown %s", order, order);
+    return buffer_text(sql);
+}
+
+json_t *api_view_list(struct api_call *call, const struct api_view *view,
+                      const struct api_field *filters)
+{
+    const char *place = place_of(call, view);
+    const struct db_result *rows = api_query(call, select_page(call, view, filters), NULL);
 
     size_t limit = (size_t)json_get_integer(call->input, "limit");
     json_t *objects = json_array();

@@ -15,8 +15,12 @@ json_t *api_view_find(struct api_call *call, const struct api_view *view, const 
 const char *api_view_select(struct api_call *call, const struct api_view *view, const char *columns,
                             const struct api_field *filters);
 
-/* The whole answer of a route that lists: `data` and `nextCursor`. */
-json_t *api_view_list(struct api_call *call);
+/* Keeps the call's list to the rows that meet `condition`. */
+void api_view_narrow(struct api_call *call, const char *condition);
+
+/* A page, by the call's `limit`, `cursor` and `listing`, as `data` and `nextCursor`. */
+json_t *api_view_list(struct api_call *call, const struct api_view *view,
+                      const struct api_field *filters);
 
 /* Makes an object that was found fit to be shown. */
 void api_view_present(struct api_call *call, const struct api_view *view, json_t *object);

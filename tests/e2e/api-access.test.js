@@ -12,10 +12,19 @@ describe('access to the API', () => {
   after(() => receiver.close());
   let ours, theirs, operations;
 
+  async function addTasks(api, userId) {
+    await api.delete(`/tasks/${(await api.post('/tasks', { title: 'Deleted' })).id}`);
+    const { json } = await api.call('POST', '/tasks', { title: 'Kept' }, { 'idempotency-key': 'k' });
+    await api.post(`/tasks/${json.data.id}/contributors`, { userId, role: 'helper' });
+    await fleet.sql(`INSERT INTO hookfleet.task_imports
+      SELECT gen_random_uuid(), id, 'tasks.csv', 0 FROM hookfleet.tenants WHERE slug = '${api.slug}'`);
+  }
+
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
     const pancake = await Pancake.connect(api);
+    await addTasks(api, pancake.branches[0].telesales[0]);
     await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
     const event = await pancake.event(lead(1));
     await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');
@@ -30,7 +39,11 @@ describe('access to the API', () => {
     for (const part of pattern.split('/').slice(2)) {
       if (!part.startsWith('{')) path += `/${part}`;
       else if (path === '/workspaces') path += `/${ours.api.slug}`;
-      else path += `/${(await ours.api.get(path))[0]?.[part.slice(1, -1).replace(/.+Id$/, 'id')] ?? randomUUID()}`;
+      else {
+        const [first] = await ours.api.get(path);
+        const name = part.slice(1, -1);
+        path += `/${(name.endsWith('Id') && first?.id) || first?.[name] || randomUUID()}`;
+      }
     }
     return path;
   }

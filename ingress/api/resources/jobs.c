@@ -122,10 +122,10 @@ static bool add_details(struct api_call *call)
 static const struct api_route routes[] = {
     {"POST", "/api/jobs", "Ask for a job", .access = API_ADMIN, .fields = order_fields,
      .view = &api_job_view, .handler = create_one, .status = 202, .audit = "job.created",
-     .fills_outbox = true},
+     .fills_outbox = true, .idempotent = true},
     {"POST", "/api/jobs/batch", "Ask for many jobs: all of them, or none", .access = API_ADMIN,
      .fields = batch_fields, .handler = create_many, .status = 202, .audit = "jobs.created",
-     .fills_outbox = true},
+     .fills_outbox = true, .idempotent = true},
     {"GET", "/api/jobs", "List the jobs, without their args and results", .access = API_ADMIN,
      .fields = filters, .view = &api_job_view},
     {"GET", "/api/jobs/{id}", "Read a job, with its args, result and attempts", .access = API_ADMIN,

@@ -15,6 +15,8 @@ const struct api_resource *const api_resources[] = {
     &api_events,
     &api_accounts,
     &api_tickets,
+    &api_tasks,
+    &api_task_contributors,
     &api_notifications,
     &api_jobs,
     &api_endpoints,

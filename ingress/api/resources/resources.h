@@ -18,6 +18,8 @@ extern const struct api_resource api_notifications;
 extern const struct api_resource api_openapi;
 extern const struct api_resource api_queues;
 extern const struct api_resource api_sources;
+extern const struct api_resource api_task_contributors;
+extern const struct api_resource api_tasks;
 extern const struct api_resource api_tenants;
 extern const struct api_resource api_tickets;
 extern const struct api_resource api_users;
@@ -27,7 +29,9 @@ extern const struct api_view api_branch_view;
 extern const struct api_view api_connection_view;
 extern const struct api_view api_endpoint_view;
 extern const struct api_view api_job_view;
+extern const struct api_view api_task_view;
 extern const struct api_view api_tenant_view;
+extern const struct api_view api_ticket_view;
 extern const struct api_view api_user_view;
 
 /* Refuses the call unless `name`, the value of `field`, is NULL or a queue that it may name. */

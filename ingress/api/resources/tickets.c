@@ -3,7 +3,7 @@
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/resources/tickets.sql.h"
 
-static const struct api_view view = {
+const struct api_view api_ticket_view = {
     .noun = "ticket",
     .select = sql_ticket_view,
     .lock = sql_lock_ticket,
@@ -12,7 +12,7 @@ static const struct api_view view = {
 static const struct api_view log_view = {
     .noun = "log entry",
     .select = sql_ticket_log_view,
-    .parent = &view,
+    .parent = &api_ticket_view,
     .parent_key = "ticketId",
 };
 
@@ -56,19 +56,19 @@ static bool change_ticket(struct api_call *call)
 
     const char *assignee = api_argument(call, "assigneeId");
     if (assignee && !text_equal(assignee, json_get_text(call->object, "assigneeId")))
-        api_publish(call, "ticket.assigned", &view, api_argument(call, "id"));
+        api_publish(call, "ticket.assigned", &api_ticket_view, api_argument(call, "id"));
     return true;
 }
 
 static const struct api_route routes[] = {
     {"GET", "/api/tickets", "List the tickets; for a member, their own", .access = API_MEMBER,
-     .fields = filters, .view = &view, .handler = narrow_to_own},
-    {"GET", "/api/tickets/{id}", "Read a ticket", .access = API_MEMBER, .view = &view},
+     .fields = filters, .view = &api_ticket_view, .handler = narrow_to_own},
+    {"GET", "/api/tickets/{id}", "Read a ticket", .access = API_MEMBER, .view = &api_ticket_view},
     {"PATCH", "/api/tickets/{id}", "Change a ticket's status or, as a manager, its assignee",
-     .access = API_MEMBER, .fields = changes, .view = &view, .handler = change_ticket,
+     .access = API_MEMBER, .fields = changes, .view = &api_ticket_view, .handler = change_ticket,
      .audit = "ticket.changed"},
     {"POST", "/api/tickets/{id}/first-response", "Record that the customer has now been contacted",
-     .access = API_MEMBER, .view = &view, .sql = sql_record_first_response,
+     .access = API_MEMBER, .view = &api_ticket_view, .sql = sql_record_first_response,
      .refusal = "the ticket's first response is already recorded", .audit = "ticket.responded"},
     {"GET", "/api/tickets/{ticketId}/log", "List what has happened to a ticket",
      .access = API_MEMBER, .view = &log_view},
