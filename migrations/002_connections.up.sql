@@ -8,7 +8,8 @@ CREATE TABLE hookfleet.integration_definitions (
     is_active boolean NOT NULL DEFAULT true
 );
 INSERT INTO hookfleet.integration_definitions (slug, name, category) VALUES
-    ('pancake', 'Pancake CRM', 'CRM');
+    ('pancake', 'Pancake CRM', 'CRM'),
+    ('webhook', 'Webhook', 'OTHER');
 GRANT SELECT ON hookfleet.integration_definitions TO hookfleet_api;
 
 CREATE TABLE hookfleet.connections (

@@ -13,6 +13,7 @@ CREATE TABLE hookfleet.events (
     account_id uuid,
     ticket_id uuid,
     branch_id uuid,
+    job_id uuid, -- of the job that it started
     -- Replays asked for so far. A job is applied only if it carries this number.
     replay int NOT NULL DEFAULT 0,
     replayed_at timestamptz,

@@ -2,11 +2,13 @@
 
 #include "workers/deliveries/delivery.h"
 #include "workers/deliveries/http_job.h"
+#include "workers/events/log.h"
 #include "workers/events/rejected.h"
 #include "workers/jobs/ledger.h"
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
+#include "workers/webhooks/webhooks.h"
 
 static const struct job_type job_types[] = {
     {.name = "noop", .only_with_row = true, .run = noop_run, .record = ledger_record},
@@ -25,6 +27,7 @@ static const struct job_type job_types[] = {
      .perform = delivery_perform,
      .record = deliveries_record},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
+    {.name = "webhook.received", .run = webhooks_run, .record_death = event_log_record_deaths},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 

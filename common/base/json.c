@@ -136,3 +136,19 @@ int64_t json_get_integer(const json_t *object, const char *key)
 {
     return json_integer_value(json_object_get(object, key));
 }
+
+bool json_is_within_depth(const json_t *value, int levels)
+{
+    if (levels < 0)
+        return false;
+    const char *key;
+    size_t index;
+    json_t *member;
+    json_object_foreach ((json_t *)value, key, member)
+        if (!json_is_within_depth(member, levels - 1))
+            return false;
+    json_array_foreach (value, index, member)
+        if (!json_is_within_depth(member, levels - 1))
+            return false;
+    return true;
+}

@@ -24,3 +24,6 @@ const char *json_get_text(const json_t *object, const char *key);
 
 /* The integer under `key`, or 0 if there is none. */
 int64_t json_get_integer(const json_t *object, const char *key);
+
+/* Whether nothing in `value` is inside more than that many lists and objects. */
+bool json_is_within_depth(const json_t *value, int levels);

@@ -22,7 +22,7 @@ FROM hookfleet.notifications
 SELECT id, status, connection_id AS "connectionId", record_id AS "recordId",
     source_id AS "sourceId", modified_on AS "modifiedOn", error_message AS "errorMessage",
     account_id AS "accountId", ticket_id AS "ticketId", branch_id AS "branchId",
-    duplicate_of AS "duplicateOf", is_test AS "isTest", address, attempts,
+    job_id AS "jobId", duplicate_of AS "duplicateOf", is_test AS "isTest", address, attempts,
     replay AS "replayCount", replayed_at AS "replayedAt",
     received_at AS "receivedAt", processed_at AS "processedAt",
     tenant_id IS NULL AS _unmatched

@@ -14,6 +14,7 @@ enum {
     JOBS_LARGEST_LIMIT = 1000000,
     JOBS_LONGEST_SECONDS = 24 * 60 * 60,
     JOBS_MOST_ATTEMPTS = 100,
+    JOBS_DEEPEST_VALUE = 500, /* of a body or a result: any parser takes it, even once wrapped */
 };
 
 /* Whether `type` has the form of one that users may run: noop, http, sql.NAME or run.NAME. */

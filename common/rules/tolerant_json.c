@@ -154,12 +154,13 @@ static size_t mend(struct buffer *out, struct bytes text)
     return values;
 }
 
-json_t *tolerant_json_read(struct bytes text, struct error *error)
+json_t *tolerant_json_read_noting(struct bytes text, bool *was_sound, struct error *error)
 {
     /* Most bodies are small and sound. Large ones are counted first, as values cost memory. */
     json_t *value = NULL;
     if (text.size > 0 && text.size <= TOLERANT_JSON_MOST_VALUES)
         value = json_loadb(text.data, text.size, JSON_DECODE_ANY, NULL);
+    *was_sound = value != NULL;
     if (value)
         return value;
 
@@ -172,6 +173,13 @@ json_t *tolerant_json_read(struct bytes text, struct error *error)
         error_set(error, ERROR_INVALID, "the body is empty");
     else
         value = json_incref(json_parse(&scratch, buffer_bytes(mended), error));
+    *was_sound = value && mended->size == text.size && !memcmp(mended->data, text.data, text.size);
     arena_release(&scratch);
     return value;
+}
+
+json_t *tolerant_json_read(struct bytes text, struct error *error)
+{
+    bool was_sound;
+    return tolerant_json_read_noting(text, &was_sound, error);
 }

@@ -15,3 +15,6 @@
  * an ERROR_INVALID, also for more than TOLERANT_JSON_MOST_VALUES values.
  */
 json_t *tolerant_json_read(struct bytes text, struct error *error);
+
+/* The same, and says whether the text was sound JSON as it came. */
+json_t *tolerant_json_read_noting(struct bytes text, bool *was_sound, struct error *error);

@@ -7,8 +7,9 @@
 
 static bool is_sensitive(const struct http_header *header, const char *secret)
 {
-    static const char *const telling[] = {"auth", "cookie",  "credential", "key",   "pass",
-                                          "jwt",  "session", "secret",     "token", "bearer"};
+    static const char *const telling[] = {"auth",  "cookie", "credential", "key",
+                                          "pass",  "jwt",    "session",    "secret",
+                                          "token", "bearer", "signature",  "hmac"};
     for (size_t i = 0; i < COUNT_OF(telling); i++)
         if (strstr(header->name, telling[i]))
             return true;

@@ -1,4 +1,4 @@
-/* A kind of webhook. Adding a sender is a file like pancake.c and a row in webhook.c. */
+/* A kind of webhook. Adding a sender is a file like any_sender.c and a row in webhook.c. */
 #pragma once
 
 #include "ingress/directory.h"
@@ -6,7 +6,7 @@
 
 /* What a hook makes of a request. */
 struct verification {
-    const struct known_connection *connection; /* NULL if none matched */
+    const struct known_connection *connection; /* NULL if none matched, even if it is authentic */
     const char *rejection; /* NULL if it is authentic; else the event's status, as "auth_failed" */
     const char *cause;     /* of the rejection */
     const char *secret;    /* a credential that it carried, to keep out of the stored headers */
@@ -25,4 +25,4 @@ struct hook {
                                   const char *path_rest);
 };
 
-extern const struct hook pancake_hook;
+extern const struct hook any_sender_hook, pancake_hook;

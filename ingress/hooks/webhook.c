@@ -8,6 +8,7 @@
 #define LARGEST_REJECTED_BODY (4 * KIB)
 
 static const struct hook *const hooks[] = {
+    &any_sender_hook,
     &pancake_hook,
 };
 
@@ -66,7 +67,9 @@ static void store(struct webhook *webhook, const struct verification *verificati
     webhook->authentic = !verification->rejection;
     if (webhook->authentic) {
         job->type = webhook->hook->job_type;
-        job->tenant = arena_text(&request->arena, verification->connection->tenant);
+        job->tenant = verification->connection
+                          ? arena_text(&request->arena, verification->connection->tenant)
+                          : TENANT_SYSTEM;
     } else {
         job->type = "webhook.rejected";
         job->tenant = TENANT_REJECTED;

@@ -31,12 +31,14 @@ struct event {
 
     /* What its sender's handler reads from the body. */
     const char *record_id, *source_id;
-    int64_t modified_us; /* 0 if it does not say */
+    const char *identity; /* what its copies share, given a record_id; NULL for their whole body */
+    int64_t modified_us;  /* 0 if it does not say */
     bool is_test;
 
     /* Its outcome. */
     const char *status, *error;
     struct uuid account_id, ticket_id, branch_id;
+    struct uuid job_id;    /* of the job that it started */
     bool record_is_locked; /* so no other worker can be storing a copy */
 };
 

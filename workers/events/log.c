@@ -63,17 +63,18 @@ static void ask_for_originals(struct event_log *log)
     for (struct event *event = log->events; event < log->events + log->count; event++) {
         if (!event->record_id || event->status)
             continue;
+        struct bytes shared = event->identity ? bytes_of(event->identity) : event->job->body;
         struct {
             struct uuid tenant_id, connection_id;
-            struct digest body;
-        } identity = {event->tenant_id, event->connection_id, crypto_sha256(event->job->body)};
+            struct digest digest;
+        } identity = {event->tenant_id, event->connection_id, crypto_sha256(shared)};
         struct bytes key = {(const char *)&identity, sizeof identity};
         event->copies = map_get(seen, key);
         if (event->copies)
             continue;
 
         struct event_copies *copies = ARENA_NEW(arena, struct event_copies);
-        memcpy(copies->fingerprint, &identity.body, sizeof copies->fingerprint);
+        memcpy(copies->fingerprint, &identity.digest, sizeof copies->fingerprint);
         map_put(seen, key, copies);
         event->copies = log->copies[db_rows_count(rows)] = copies;
         db_put_uuid(rows, "tenant_id", event->tenant_id);
@@ -165,6 +166,7 @@ static void put_outcome(struct db_rows *rows, struct arena *arena, const struct 
     db_put_uuid(rows, "account_id", event->account_id);
     db_put_uuid(rows, "ticket_id", event->ticket_id);
     db_put_uuid(rows, "branch_id", event->branch_id);
+    db_put_uuid(rows, "job_id", event->job_id);
 }
 
 static void put_arrival(struct db_rows *rows, struct buffer *scratch, const struct event *event)
@@ -249,4 +251,13 @@ void event_log_write_deaths(struct event_log *log)
         if (event->is_pending)
             event_give_up(event, event->job->error);
     write_rows(log, 0);
+}
+
+void event_log_record_deaths(struct batch *batch)
+{
+    struct event_log *log = event_log_open(batch);
+    event_log_ask(log);
+    db_wait(batch->transaction);
+    event_log_read_answers(log);
+    event_log_write_deaths(log);
 }

@@ -39,3 +39,6 @@ void event_log_write(struct event_log *log);
 
 /* For a job type's `record_death`, in place of event_log_write(). */
 void event_log_write_deaths(struct event_log *log);
+
+/* A whole `record_death` that reads no body, and so leaves finding duplicates to a replay. */
+void event_log_record_deaths(struct batch *batch);

@@ -2,6 +2,7 @@
 
 static const struct integration_kind *const kinds[] = {
     &integration_pancake,
+    &integration_webhook,
 };
 
 const struct integration_kind *integration_kind_find(const char *slug)

@@ -1,7 +1,10 @@
 /* What differs between the integrations that a tenant can connect to. Each has a file and a row. */
 #pragma once
 
-#include "ingress/api/fields.h"
+#include "ingress/api/call.h"
+
+/* A kind that has this among its secrets is given one, shown once, if the client brings none. */
+#define WEBHOOK_SECRET "webhookSecret"
 
 struct integration_kind {
     const char *slug; /* as in the catalogue */
@@ -10,12 +13,15 @@ struct integration_kind {
     /* What tells two of a tenant's connections apart. `base_url` may be NULL. */
     const char *(*site)(struct arena *arena, const json_t *config, const char *base_url);
 
+    /* Optional: what its fields' rules cannot say. `secret` is its WEBHOOK_SECRET, or NULL. */
+    bool (*check)(struct api_call *call, json_t *config, const char *secret);
+
     /* Its webhooks' path, which ends with a secret token or else with the connection's id. */
     const char *webhook_prefix;
     bool has_token;
 };
 
-extern const struct integration_kind integration_pancake;
+extern const struct integration_kind integration_pancake, integration_webhook;
 
 /* NULL if there is none of that slug. */
 const struct integration_kind *integration_kind_find(const char *slug);

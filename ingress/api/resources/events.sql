@@ -22,12 +22,13 @@ replayable AS (
     UPDATE hookfleet.events
     SET status = 'received', replay = replay + 1, replayed_at = now(), error_message = NULL
     WHERE id IN (SELECT id FROM replayable)
-    RETURNING id, tenant_id, connection_id, job_type, replay, body
+    RETURNING id, tenant_id, connection_id, job_type, replay, headers, body
 ), queued AS (
     INSERT INTO hookfleet.outbox (tenant, queue, job, body)
     SELECT slug, 'events',
         json_build_object('id', replayed.id, 'type', job_type, 'tenant', slug, 'replay', replay,
-            'args', json_build_object('connectionId', connection_id, 'tenantId', tenant_id)),
+            'args', json_build_object('connectionId', connection_id, 'tenantId', tenant_id,
+                'headers', headers)),
         body
     FROM replayed JOIN hookfleet.tenants ON tenants.id = tenant_id
     ORDER BY replayed.id

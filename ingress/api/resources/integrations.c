@@ -2,6 +2,7 @@
 #include "common/base/crypto.h"
 #include "common/base/secret.h"
 #include "common/rules/connection_state.h"
+#include "common/rules/signing.h"
 #include "common/settings.h"
 #include "ingress/api/formats.h"
 #include "ingress/api/integrations/kinds.h"
@@ -63,7 +64,7 @@ static json_t *copy_stored(struct api_call *call, const char *name)
 }
 
 /* Binds :config and :site. What is given is laid over what is stored, and null removes a key. */
-static bool bind_config(struct api_call *call, const struct integration_kind *kind)
+static json_t *bind_config(struct api_call *call, const struct integration_kind *kind)
 {
     const char *name;
     json_t *value, *config = copy_stored(call, "config");
@@ -75,10 +76,10 @@ static bool bind_config(struct api_call *call, const struct integration_kind *ki
 
     config = api_check(call, "config", kind->config, config);
     if (!config)
-        return false;
+        return NULL;
     api_bind_json(call, "config", config);
     api_bind(call, "site", kind->site(call->arena, config, api_argument(call, "baseUrl")));
-    return true;
+    return config;
 }
 
 /* Lays the secrets that are given over `sealed` likewise, and binds that as :sealed. */
@@ -104,6 +105,31 @@ static bool bind_secrets(struct api_call *call, const struct integration_kind *k
     return true;
 }
 
+static bool bind_settings(struct api_call *call, const struct integration_kind *kind,
+                          json_t *sealed)
+{
+    json_t *config = bind_config(call, kind);
+    if (!config || !bind_secrets(call, kind, sealed))
+        return false;
+    const char *secret = secret_open(call->arena, json_get_text(sealed, WEBHOOK_SECRET));
+    return !kind->check || kind->check(call, config, secret);
+}
+
+/* Its form is that of Standard Webhooks, which every other scheme takes as plain text. */
+static void add_webhook_secret(struct api_call *call, json_t *sealed)
+{
+    json_t *secrets = json_object_get(call->input, "secrets");
+    const json_t *given = json_object_get(secrets, WEBHOOK_SECRET);
+    if (given && !json_is_null(given)) {
+        json_object_set_new(call->extra, WEBHOOK_SECRET, json_null());
+        return;
+    }
+    const char *secret = signing_standard_secret(call->arena);
+    json_object_del(secrets, WEBHOOK_SECRET);
+    json_object_set_new(sealed, WEBHOOK_SECRET, json_string(secret_seal(call->arena, secret)));
+    json_object_set_new(call->extra, WEBHOOK_SECRET, json_string(secret));
+}
+
 /* Puts a new token among `sealed`, and binds :token_hash. */
 static void add_token(struct api_call *call, json_t *sealed)
 {
@@ -121,7 +147,9 @@ static bool prepare_connection(struct api_call *call)
     api_bind(call, "token_hash", NULL);
     if (kind->has_token)
         add_token(call, sealed);
-    return bind_config(call, kind) && bind_secrets(call, kind, sealed);
+    if (api_field_named(kind->secrets, WEBHOOK_SECRET))
+        add_webhook_secret(call, sealed);
+    return bind_settings(call, kind, sealed);
 }
 
 /* The row is locked, so the state that was found is still the connection's. */
@@ -152,8 +180,7 @@ static bool change_settings(struct api_call *call)
         return false;
     if (!json_object_get(call->input, "baseUrl"))
         api_bind(call, "baseUrl", json_get_text(call->object, "baseUrl"));
-    const struct integration_kind *kind = kind_of(call->object);
-    if (!bind_config(call, kind) || !bind_secrets(call, kind, copy_stored(call, "_sealed")))
+    if (!bind_settings(call, kind_of(call->object), copy_stored(call, "_sealed")))
         return false;
     api_send(call, sql_change_connection, NULL);
     return true;
