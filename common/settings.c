@@ -2,6 +2,7 @@
 
 #include <libpq-fe.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -53,6 +54,17 @@ static bool read_file_name(const struct setting *setting, const char *text, stru
     if (access(text, R_OK) != 0)
         return fail(error, ERROR_INVALID, "cannot read %s: %m", text);
     return read_text(setting, text, error);
+}
+
+static bool read_folder(const struct setting *setting, const char *text, struct error *error)
+{
+    char path[PATH_MAX];
+    struct stat status;
+    if (!realpath(text, path) || stat(path, &status) != 0)
+        return fail(error, ERROR_INVALID, "cannot find the folder %s: %m", text);
+    if (!S_ISDIR(status.st_mode))
+        return fail(error, ERROR_INVALID, "must be a folder, which %s is not", text);
+    return read_text(setting, path, error);
 }
 
 static bool read_database_url(const struct setting *setting, const char *text, struct error *error)
@@ -181,6 +193,14 @@ static const struct setting table[] = {
      .help = "The most jobs that a worker takes from a queue at once",
      .fallback = "500",
      INTEGER(batch_size, 1, 1000)},
+    {.name = "HOOKFLEET_RUNNERS",
+     .help = "The folder of NAME.json files, each the command behind run.NAME",
+     .read = read_folder,
+     .value = &settings.runners},
+    {.name = "HOOKFLEET_PRIVATE_FOLDER",
+     .help = "A folder that commands cannot see; `up` sets it to its data folder",
+     .read = read_folder,
+     .value = &settings.private_folder},
     {.name = "HOOKFLEET_COMMANDS",
      .help = "Commands that a worker runs at once for each queue",
      .fallback = "16",

@@ -28,6 +28,7 @@ struct settings {
     int api_wait_ms;
 
     int batch_size;
+    const char *runners, *private_folder; /* absolute, with no links */
     int commands;
     int drain_ms;
     int tenant_window;

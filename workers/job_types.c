@@ -1,5 +1,6 @@
 #include "workers/job_types.h"
 
+#include "workers/commands/commands.h"
 #include "workers/deliveries/delivery.h"
 #include "workers/deliveries/http_job.h"
 #include "workers/events/log.h"
@@ -26,6 +27,12 @@ static const struct job_type job_types[] = {
      .run = deliveries_run,
      .perform = delivery_perform,
      .record = deliveries_record},
+    {.name = "run.",
+     .run = ledger_start,
+     .perform = commands_perform,
+     .is_command = true,
+     .record = ledger_record,
+     .review = ledger_review},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.received", .run = webhooks_run, .record_death = event_log_record_deaths},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},

@@ -47,6 +47,7 @@ bool environment_write(const struct folder *folder, struct error *error)
         "REDIS_URL",
         "HOOKFLEET_REDIS_CA_FILE",
         "HOOKFLEET_LISTEN",
+        "HOOKFLEET_PRIVATE_FOLDER",
         "HOOKFLEET_OPERATOR_KEY",
         "INTEGRATION_ENCRYPTION_KEY",
     };
@@ -55,6 +56,7 @@ bool environment_write(const struct folder *folder, struct error *error)
                     "# Source this to run commands against the fleet. Each start rewrites it.\n");
     for (size_t i = 0; i < COUNT_OF(names); i++)
         add_export(text, folder->arena, names[i], getenv(names[i]));
+    add_export(text, folder->arena, "HOOKFLEET_RUNNERS", settings.runners);
     add_export(text, folder->arena, "REDISCLI_AUTH", settings.redis.password);
     return folder_write(folder, "env", buffer_text(text), error);
 }

@@ -90,7 +90,8 @@ static bool start(struct fleet *fleet, struct error *error)
         return fail(error, error->kind, "%s; set HOOKFLEET_LISTEN to another HOST:PORT",
                     error->message);
     printf("Starting Hookfleet in %s\n", folder->path);
-    return environment_settle_keys(folder, error) &&
+    return environment_set("HOOKFLEET_PRIVATE_FOLDER", folder->path, error) &&
+           environment_settle_keys(folder, error) &&
            store_open(&postgres_store, folder, &fleet->supervisor, error) &&
            store_open(&redis_store, folder, &fleet->supervisor, error) &&
            environment_write(folder, error) && migrate(error) && start_roles(fleet, error);

@@ -1,6 +1,8 @@
 /* The types of job that users may ask for. The workers have the matching handlers. */
 #include "common/jobs/jobs.h"
 #include "common/jobs/jobs.sql.h"
+#include "common/jobs/runner_file.h"
+#include "common/settings.h"
 
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
@@ -46,6 +48,15 @@ static void choose_endpoint_lane(struct arena *arena, struct job *job)
     job->lane_window = ENDPOINT_WINDOW;
 }
 
+/* A process that has no runners' folder leaves the question to the workers. */
+static bool check_runner(const struct proposal *job, struct error *error)
+{
+    struct runner_file file;
+    return !settings.runners ||
+           runner_file_load(job->transaction->arena, job->name, job->tenant, &file, error) ||
+           fail(error, ERROR_INVALID, "type cannot run: %s", error->message);
+}
+
 static const struct public_type {
     const char *name; /* one that ends in a dot takes a NAME after it */
     bool (*check)(const struct proposal *job, struct error *error);
@@ -53,6 +64,7 @@ static const struct public_type {
 } types[] = {
     {.name = "noop"},
     {.name = "http", .check = check_endpoint, .choose_lane = choose_endpoint_lane},
+    {.name = "run.", .check = check_runner},
     {.name = "sql.", .check = check_function},
 };
 
