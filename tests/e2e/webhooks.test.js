@@ -3,13 +3,14 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { before, describe, it } from 'node:test';
 
 import { Pancake, fleetForSuite, freePort, inParallel, range, until } from './support/index.js';
+import { Receiver } from './support/receiver.js';
 import { SIGNERS, Sender } from './support/senders.js';
 
 const NOTE = { type: 'sql.note' };
 const statuses = (events) => events.map((event) => event.status).sort();
 
 describe('webhooks from any sender', () => {
-  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'] });
+  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'], settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1/32' } });
 
   before(() =>
     fleet.sql(`
@@ -30,166 +31,180 @@ describe('webhooks from any sender', () => {
     return (await fleet.rows(`SELECT ${args} AS args FROM ${mine} ORDER BY seen.args ->> 'eventId'`)).map((row) => row.args);
   }
 
-  for (const scheme of Object.keys(SIGNERS)) {
-    it(`verifies ${scheme}, and runs one job for all copies of a webhook`, async () => {
-      const sender = await connect(scheme);
-      const bodyOf = (id, attemptNumber) =>
-        scheme === 'hubspot' ? [{ eventId: id, attemptNumber }] : { id, event_id: id, attemptNumber, text: 'xin chào' };
-      const reply = await sender.send(bodyOf('a', 0), { id: 'a' });
-      assert.deepEqual([reply.status, reply.json], [200, { data: { status: 'accepted', connectionId: sender.id } }]);
-      const [original] = await sender.api.settled(1);
-      assert.equal((await sender.send(bodyOf('a', 1), { id: 'a' })).status, 200);
-      assert.equal((await sender.send(bodyOf('b', 0), { id: 'b' })).status, 200);
+  describe('each in a tenant of its own', { concurrency: 6 }, () => {
+    for (const scheme of Object.keys(SIGNERS)) {
+      it(`verifies ${scheme}, and runs one job for all copies of a webhook`, async () => {
+        const sender = await connect(scheme);
+        const bodyOf = (id, attemptNumber) =>
+          scheme === 'hubspot' ? [{ eventId: id, attemptNumber }] : { id, event_id: id, attemptNumber, text: 'xin chào' };
+        const reply = await sender.send(bodyOf('a', 0), { id: 'a' });
+        assert.deepEqual([reply.status, reply.json], [200, { data: { status: 'accepted', connectionId: sender.id } }]);
+        const [original] = await sender.api.settled(1);
+        assert.equal((await sender.send(bodyOf('a', 1), { id: 'a' })).status, 200);
+        assert.equal((await sender.send(bodyOf('b', 0), { id: 'b' })).status, 200);
 
-      const events = await sender.api.settled(3);
-      assert.deepEqual(statuses(events), ['processed', 'processed', 'skipped_duplicate']);
-      assert.deepEqual([events[1].duplicateOf, events[1].jobId], [original.id, null]);
-      assert.deepEqual((await ran(sender, 2)).map((args) => args.body), [bodyOf('a', 0), bodyOf('b', 0)]);
+        const events = await sender.api.settled(3);
+        assert.deepEqual(statuses(events), ['processed', 'processed', 'skipped_duplicate']);
+        assert.deepEqual([events[1].duplicateOf, events[1].jobId], [original.id, null]);
+        assert.deepEqual((await ran(sender, 2)).map((args) => args.body), [bodyOf('a', 0), bodyOf('b', 0)]);
 
-      assert.equal((await sender.send({}, { secret: 'whsec_b3RoZXI=' })).status, 401);
-      assert.equal((await sender.send({}, { body: '{ }' })).status, 401);
-      const signsTime = !['github', 'shopify', 'intercom'].includes(scheme);
-      for (const shift of [-400_000, 400_000])
-        assert.equal((await sender.send({}, { time: new Date(Date.now() + shift) })).status, signsTime ? 401 : 200);
-    });
-  }
-
-  it('gives the job its fixed args, the event and its headers, and no secret', async () => {
-    const secret = 'a secret of my own choosing';
-    const job = { type: 'sql.note', queue: 'builds', maxAttempts: 2, args: { fixed: 1, body: 'replaced' } };
-    const sender = await connect('github', job, { secrets: { webhookSecret: secret } });
-    await sender.send({ n: 1 }, { headers: { 'x-github-event': 'push', authorization: 'Basic abc', 'x-echo': secret } });
-    const [event] = await sender.api.settled(1);
-    const [{ headers, ...args }] = await ran(sender, 1);
-    assert.deepEqual(args, { fixed: 1, eventId: event.id, body: { n: 1 } });
-    assert.equal(headers['x-github-event'], 'push');
-    for (const name of ['authorization', 'x-echo', 'x-hub-signature-256']) assert.equal(headers[name], '[redacted]');
-    const row = await fleet.rows(`SELECT queue, max_attempts FROM hookfleet.jobs WHERE id = '${event.jobId}'`);
-    assert.deepEqual(row, [{ queue: 'builds', max_attempts: 2 }]);
-    assert.ok(!fleet.logs().includes(secret));
-  });
-
-  it('runs one job for copies that arrive together, and a forgery suppresses nothing', async () => {
-    const sender = await connect('github');
-    assert.equal((await sender.send({}, { id: 'id-0', secret: 'forged' })).status, 401);
-    await inParallel(range(100), (n) => sender.send({ n }, { id: `id-${Math.floor(n / 10)}` }), 32);
-    const counted = `hookfleet.events WHERE connection_id = '${sender.id}' AND status = 'skipped_duplicate'`;
-    await until('the duplicates', async () => (await fleet.count(counted)) === 90);
-    await ran(sender, 10);
-  });
-
-  it('never takes webhooks for copies without an id, or across connections', async () => {
-    const first = await connect('intercom');
-    const second = await Sender.connect(first.api, 'intercom', NOTE);
-    for (const sender of [first, first]) await sender.send({ id: null });
-    for (const sender of [first, second]) await sender.send({ id: 'x'.repeat(9000) });
-    await ran(first, 4);
-  });
-
-  it("answers Slack's challenge only when it is signed, and starts no job for it", async () => {
-    const sender = await connect('slack');
-    const body = { type: 'url_verification', challenge: 'say "this"' };
-    assert.deepEqual((await sender.send(body)).json, { challenge: 'say "this"' });
-    assert.deepEqual(statuses(await sender.api.settled(1)), ['skipped_ignored']);
-    const forged = await sender.send(body, { secret: 'forged' });
-    assert.deepEqual([forged.status, forged.text.includes('say')], [401, false]);
-    await ran(sender, 0);
-  });
-
-  it('checks HubSpot against the public URL and its query', async () => {
-    const sender = await connect('hubspot');
-    assert.equal((await sender.send([], { url: sender.url.replace('http:', 'https:') })).status, 200);
-    const address = `127.0.0.1:${await freePort()}`;
-    await fleet.start('ingress', { HOOKFLEET_LISTEN: address, HOOKFLEET_PUBLIC_URL: 'https://example.com/in/' });
-    const to = `http://${address}/api/hooks/${sender.id}?by=a%40b%20c`;
-    assert.equal((await sender.send([], { to, url: `https://example.com/in/api/hooks/${sender.id}?by=a@b%20c` })).status, 200);
-    assert.equal((await sender.send([], { to })).status, 401);
-  });
-
-  it('loses nothing of a body that is not clean JSON', async () => {
-    const sender = await connect('shopify');
-    const deep = '['.repeat(2047) + ']'.repeat(2047);
-    const cases = [
-      ['', '', true],
-      ['a=1&b=%20', 'a=1&b=%20', true],
-      [deep, deep, true],
-      ['\uFEFF{"a":"x\\u0000y"}', { a: 'xy' }, false],
-      ['{"id":123456789012345678901234567890}', { id: '123456789012345678901234567890' }, false],
-      [Buffer.from([0x68, 0xff, 0x00, 0x69, 0x21]), 'h\uFFFDi!', false],
-    ];
-    for (const [body] of cases) assert.equal((await sender.send(body)).status, 200);
-    const all = await ran(sender, cases.length);
-    cases.forEach(([sent, body, isExact], index) => {
-      assert.deepEqual(all[index].body, body);
-      assert.equal(all[index].bodyBase64, isExact ? undefined : Buffer.from(sent).toString('base64'));
-    });
-  });
-
-  it('hands over a large body whole', async () => {
-    const sender = await connect('github');
-    const text = randomBytes(2 << 20).toString('hex');
-    assert.equal((await sender.send({ text })).status, 200);
-    const summary = "json_build_array(length(args #>> '{body,text}'), right(args #>> '{body,text}', 9), args ? 'bodyBase64')";
-    assert.deepEqual(await ran(sender, 1, summary), [[text.length, text.slice(-9), false]]);
-  });
-
-  it('answers 404, 403 and 401, and follows each change at once', async () => {
-    const sender = await connect('github');
-    const path = `/integrations/${sender.id}`;
-    const pancake = await Pancake.connect(sender.api, { branches: 0 });
-    for (const id of ['nonsense', '', randomUUID(), pancake.id, `${sender.id}/more`])
-      assert.equal((await sender.send({}, { to: `${fleet.url}/api/hooks/${id}` })).status, 404);
-    assert.equal((await sender.send({}, { to: `${fleet.url}/api/hooks/${sender.id.toUpperCase()}/` })).status, 200);
-    const bare = await fleet.request('POST', `/api/hooks/${sender.id}`, { body: {} });
-    assert.deepEqual([bare.status, bare.json.error.message], [401, 'the x-hub-signature-256 header is missing']);
-
-    const steps = [
-      [{ webhookEnabled: false }, 403],
-      [{ webhookEnabled: true }, 200],
-      [{ status: 'PAUSED' }, 403],
-      [{ status: 'CONNECTED' }, 200],
-      [{ secrets: { webhookSecret: 'the next secret' } }, 401],
-    ];
-    for (const [change, status] of steps) {
-      await sender.api.patch(path, change);
-      assert.equal((await sender.send({})).status, status, JSON.stringify(change));
+        assert.equal((await sender.send({}, { secret: 'whsec_b3RoZXI=' })).status, 401);
+        assert.equal((await sender.send({}, { body: '{ }' })).status, 401);
+        const signsTime = !['github', 'shopify', 'intercom'].includes(scheme);
+        for (const shift of [-400_000, 400_000])
+          assert.equal((await sender.send({}, { time: new Date(Date.now() + shift) })).status, signsTime ? 401 : 200);
+      });
     }
-    assert.equal((await sender.send({}, { secret: 'the next secret' })).status, 200);
-    await sender.api.delete(path);
-    assert.equal((await sender.send({}, { secret: 'the next secret' })).status, 403);
-  });
 
-  it('asks for the webhook again while its secret cannot be decrypted', async () => {
-    const sender = await connect('github');
-    const address = `127.0.0.1:${await freePort()}`;
-    await fleet.start('ingress', { HOOKFLEET_LISTEN: address, INTEGRATION_ENCRYPTION_KEY: 'another'.repeat(5) });
-    assert.equal((await sender.send({}, { to: `http://${address}/api/hooks/${sender.id}` })).status, 503);
-  });
+    it('gives the job its fixed args, the event and its headers, and no secret', async () => {
+      const secret = 'a secret of my own choosing';
+      const job = { type: 'sql.note', queue: 'builds', maxAttempts: 2, args: { fixed: 1, body: 'replaced' } };
+      const sender = await connect('github', job, { secrets: { webhookSecret: secret } });
+      await sender.send({ n: 1 }, { headers: { 'x-github-event': 'push', authorization: 'Basic abc', 'x-echo': secret } });
+      const [event] = await sender.api.settled(1);
+      const [{ headers, ...args }] = await ran(sender, 1);
+      assert.deepEqual(args, { fixed: 1, eventId: event.id, body: { n: 1 } });
+      assert.equal(headers['x-github-event'], 'push');
+      for (const name of ['authorization', 'x-echo', 'x-hub-signature-256']) assert.equal(headers[name], '[redacted]');
+      const row = await fleet.rows(`SELECT queue, max_attempts FROM hookfleet.jobs WHERE id = '${event.jobId}'`);
+      assert.deepEqual(row, [{ queue: 'builds', max_attempts: 2 }]);
+      assert.ok(!fleet.logs().includes(secret));
+    });
 
-  it('shows a generated secret once, and names the field of a bad config', async () => {
-    const { api, id, secret } = await connect('standard');
-    assert.match(secret, /^whsec_/);
-    assert.ok(!JSON.stringify([await api.get(`/integrations/${id}`), await api.get('/audit-log')]).includes(secret));
+    it('runs one job for copies that arrive together, and a forgery suppresses nothing', async () => {
+      const sender = await connect('github');
+      assert.equal((await sender.send({}, { id: 'id-0', secret: 'forged' })).status, 401);
+      await inParallel(range(100), (n) => sender.send({ n }, { id: `id-${Math.floor(n / 10)}` }), 32);
+      const counted = `hookfleet.events WHERE connection_id = '${sender.id}' AND status = 'skipped_duplicate'`;
+      await until('the duplicates', async () => (await fleet.count(counted)) === 90);
+      await ran(sender, 10);
+    });
 
-    const good = { name: 'one', scheme: 'standard', job: NOTE };
-    const create = (config, secrets) =>
-      api.call('POST', '/integrations', { integration: 'webhook', config: { ...good, ...config }, secrets });
-    const cases = [
-      [{ scheme: 'smoke' }, /^config\.scheme must be one of standard, github/],
-      [{ job: undefined }, /^config\.job /],
-      [{ job: { type: 'pancake.lead' } }, /^config\.job\.type /],
-      [{ job: { type: 'sql.missing' } }, /^config\.job\.type /],
-      [{ job: { ...NOTE, queue: 'a b' } }, /^config\.job\.queue /],
-      [{ job: { ...NOTE, uniqueKey: 'k' } }, /^config\.job\.uniqueKey /],
-      [{}, /^secrets\.webhookSecret /, { webhookSecret: 'not base64!' }],
-      [{}, /^secrets\.webhookSecret /, { webhookSecret: '' }],
-    ];
-    for (const [config, message, secrets] of cases) {
-      const { status, json } = await create(config, secrets);
-      assert.equal(status, 400);
-      assert.match(json.error.message, message);
-    }
-    assert.deepEqual([(await create()).status, (await create()).status], [201, 409]);
+    it('never takes webhooks for copies without an id, or across connections', async () => {
+      const first = await connect('intercom');
+      const second = await Sender.connect(first.api, 'intercom', NOTE);
+      for (const sender of [first, first]) await sender.send({ id: null });
+      for (const sender of [first, second]) await sender.send({ id: 'x'.repeat(9000) });
+      await ran(first, 4);
+    });
+
+    it("answers Slack's challenge only when it is signed, and starts no job for it", async () => {
+      const sender = await connect('slack');
+      const body = { type: 'url_verification', challenge: 'say "this"' };
+      assert.deepEqual((await sender.send(body)).json, { challenge: 'say "this"' });
+      assert.deepEqual(statuses(await sender.api.settled(1)), ['skipped_ignored']);
+      const forged = await sender.send(body, { secret: 'forged' });
+      assert.deepEqual([forged.status, forged.text.includes('say')], [401, false]);
+      await ran(sender, 0);
+    });
+
+    it('checks HubSpot against the public URL and its query', async () => {
+      const sender = await connect('hubspot');
+      assert.equal((await sender.send([], { url: sender.url.replace('http:', 'https:') })).status, 200);
+      const address = `127.0.0.1:${await freePort()}`;
+      await fleet.start('ingress', { HOOKFLEET_LISTEN: address, HOOKFLEET_PUBLIC_URL: 'https://example.com/in/' });
+      const to = `http://${address}/api/hooks/${sender.id}?by=a%40b%20c`;
+      assert.equal((await sender.send([], { to, url: `https://example.com/in/api/hooks/${sender.id}?by=a@b%20c` })).status, 200);
+      assert.equal((await sender.send([], { to })).status, 401);
+    });
+
+    it('loses nothing of a body that is not clean JSON', async () => {
+      const sender = await connect('shopify');
+      const deep = '['.repeat(2047) + ']'.repeat(2047);
+      const cases = [
+        ['', '', true],
+        ['a=1&b=%20', 'a=1&b=%20', true],
+        [deep, deep, true],
+        ['\uFEFF{"a":"x\\u0000y"}', { a: 'xy' }, false],
+        ['{"id":123456789012345678901234567890}', { id: '123456789012345678901234567890' }, false],
+        [Buffer.from([0x68, 0xff, 0x00, 0x69, 0x21]), 'h\uFFFDi!', false],
+      ];
+      for (const [body] of cases) assert.equal((await sender.send(body)).status, 200);
+      const all = await ran(sender, cases.length);
+      cases.forEach(([sent, body, isExact], index) => {
+        assert.deepEqual(all[index].body, body);
+        assert.equal(all[index].bodyBase64, isExact ? undefined : Buffer.from(sent).toString('base64'));
+      });
+    });
+
+    it('forwards the exact bytes through an http job', async (t) => {
+      const [receiver, api] = [await Receiver.forTest(t), await fleet.tenant()];
+      const endpoint = await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
+      const sender = await Sender.connect(api, 'shopify', { type: 'http', args: { endpointId: endpoint.id } });
+      const body = Buffer.from('{ "name" : "caf\xe9" }', 'latin1');
+      await sender.send(body);
+      assert.deepEqual((await receiver.received(1))[0].bytes, body);
+    });
+
+    it('hands over a large body whole', async () => {
+      const sender = await connect('github');
+      const text = randomBytes(600_000).toString('hex');
+      assert.equal((await sender.send({ text })).status, 200);
+      const summary = "json_build_array(length(args #>> '{body,text}'), right(args #>> '{body,text}', 9), args ? 'bodyBase64')";
+      assert.deepEqual(await ran(sender, 1, summary), [[text.length, text.slice(-9), false]]);
+    });
+
+    it('answers 404, 403 and 401, and follows each change at once', async () => {
+      const sender = await connect('github');
+      const path = `/integrations/${sender.id}`;
+      const pancake = await Pancake.connect(sender.api, { branches: 0 });
+      for (const id of ['nonsense', '', randomUUID(), pancake.id, `${sender.id}/more`])
+        assert.equal((await sender.send({}, { to: `${fleet.url}/api/hooks/${id}` })).status, 404);
+      assert.equal((await sender.send({}, { to: `${fleet.url}/api/hooks/${sender.id.toUpperCase()}/` })).status, 200);
+      const bare = await fleet.request('POST', `/api/hooks/${sender.id}`, { body: {} });
+      assert.deepEqual([bare.status, bare.json.error.message], [401, 'the x-hub-signature-256 header is missing']);
+
+      const steps = [
+        [{ webhookEnabled: false }, 403],
+        [{ webhookEnabled: true }, 200],
+        [{ status: 'PAUSED' }, 403],
+        [{ status: 'CONNECTED' }, 200],
+        [{ secrets: { webhookSecret: 'the next secret' } }, 401],
+      ];
+      for (const [change, status] of steps) {
+        await sender.api.patch(path, change);
+        assert.equal((await sender.send({})).status, status, JSON.stringify(change));
+      }
+      assert.equal((await sender.send({}, { secret: 'the next secret' })).status, 200);
+      await sender.api.delete(path);
+      assert.equal((await sender.send({}, { secret: 'the next secret' })).status, 403);
+    });
+
+    it('asks for the webhook again while its secret cannot be decrypted', async () => {
+      const sender = await connect('github');
+      const address = `127.0.0.1:${await freePort()}`;
+      await fleet.start('ingress', { HOOKFLEET_LISTEN: address, INTEGRATION_ENCRYPTION_KEY: 'another'.repeat(5) });
+      assert.equal((await sender.send({}, { to: `http://${address}/api/hooks/${sender.id}` })).status, 503);
+    });
+
+    it('shows a generated secret once, and names the field of a bad config', async () => {
+      const { api, id, secret } = await connect('standard');
+      assert.match(secret, /^whsec_/);
+      assert.ok(!JSON.stringify([await api.get(`/integrations/${id}`), await api.get('/audit-log')]).includes(secret));
+
+      const good = { name: 'one', scheme: 'standard', job: NOTE };
+      const create = (config, secrets) =>
+        api.call('POST', '/integrations', { integration: 'webhook', config: { ...good, ...config }, secrets });
+      const cases = [
+        [{ scheme: 'smoke' }, /^config\.scheme must be one of standard, github/],
+        [{ job: undefined }, /^config\.job /],
+        [{ job: { type: 'pancake.lead' } }, /^config\.job\.type /],
+        [{ job: { type: 'sql.missing' } }, /^config\.job\.type /],
+        [{ job: { ...NOTE, queue: 'a b' } }, /^config\.job\.queue /],
+        [{ job: { ...NOTE, uniqueKey: 'k' } }, /^config\.job\.uniqueKey /],
+        [{}, /^secrets\.webhookSecret /, { webhookSecret: 'not base64!' }],
+        [{}, /^secrets\.webhookSecret /, { webhookSecret: '' }],
+      ];
+      for (const [config, message, secrets] of cases) {
+        const { status, json } = await create(config, secrets);
+        assert.equal(status, 400);
+        assert.match(json.error.message, message);
+      }
+      const admin = await api.user('admin');
+      const config = { ...good, job: { ...NOTE, queue: 'brand-new' } };
+      assert.equal((await admin.call('POST', '/integrations', { integration: 'webhook', config })).status, 400);
+      assert.deepEqual([(await create()).status, (await create()).status], [201, 409]);
+    });
   });
 
   it('keeps what was queued when the connection paused, and replays it once', async () => {

@@ -2,6 +2,7 @@
 #include "common/jobs/jobs.h"
 #include "common/rules/scheme.h"
 #include "ingress/api/integrations/kinds.h"
+#include "ingress/api/resources/resources.h"
 
 static const struct api_field config_fields[] = {
     {"name", .required = true},
@@ -31,12 +32,9 @@ static bool check_job(struct api_call *call, json_t *fields)
         return api_invalid(call, "config.job.%s is not for a job that each webhook starts",
                            order.unique_key ? "uniqueKey" : "runAt");
 
-    /* It is checked as it would be with a webhook's args. */
-    json_t *args = json_keep(call->arena, json_copy(order.job.args));
-    json_object_set_new(args, "eventId", json_string(uuid_text(uuid_new()).text));
-    json_object_set_new(args, "body", json_object());
-    return jobs_check(call->transaction, call->caller.tenant, order.job.type, args, &error) ||
-           api_invalid(call, "config.job.%s", error.message);
+    if (!jobs_check(call->transaction, call->caller.tenant, order.job.type, order.job.args, &error))
+        return api_invalid(call, "config.job.%s", error.message);
+    return api_check_queue(call, "config.job.queue", order.queue);
 }
 
 static bool check(struct api_call *call, json_t *config, const char *secret)
