@@ -48,6 +48,7 @@ endfunction()
 
 add_folder(common PkgConfig::LIBRARIES Threads::Threads ${CCTZ} ${PHONENUMBER} m)
 add_folder(ingress common PkgConfig::LIBEVENT ${HTTP_PARSER})
+add_folder(scheduler common)
 add_folder(workers common PkgConfig::SECCOMP)
 embed_migrations(common)
 set_source_files_properties(common/base/version.c
@@ -57,7 +58,7 @@ file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.c)
 file(GLOB_RECURSE cli_texts CONFIGURE_DEPENDS cli/*.sql)
 embed_texts(cli_headers ${cli_texts})
 add_executable(hookfleet ${cli_sources} ${cli_headers})
-target_link_libraries(hookfleet PRIVATE ingress workers)
+target_link_libraries(hookfleet PRIVATE ingress scheduler workers)
 
 if(HOOKFLEET_TESTS)
   enable_testing()

@@ -4,6 +4,8 @@
 #include "cli/command.h"
 
 extern const struct command bench_command;
+extern const struct command cron_command;
+extern const struct command dlq_command;
 extern const struct command doctor_command;
 extern const struct command enqueue_command;
 extern const struct command ingress_command;
@@ -13,6 +15,7 @@ extern const struct command priority_command;
 extern const struct command queues_command;
 extern const struct command resume_command;
 extern const struct command rotate_key_command;
+extern const struct command scheduler_command;
 extern const struct command worker_command;
 extern const struct command workers_command;
 extern const struct command up_command;

@@ -7,6 +7,7 @@
 #include "common/queue/job.h"
 #include "common/settings.h"
 #include "ingress/ingress.h"
+#include "scheduler/scheduler.h"
 #include "workers/worker.h"
 
 static void prepare_to_run_long(void)
@@ -55,4 +56,19 @@ const struct command worker_command = {
     .options = {{"queues", "A,B", "Serve only these queues, rather than all"}},
     .needs = NEEDS_POSTGRES | NEEDS_REDIS | NEEDS_ENCRYPTION_KEY,
     .run = run_worker,
+};
+
+static int run_scheduler(struct invocation *call)
+{
+    (void)call;
+    struct error error;
+    prepare_to_run_long();
+    return scheduler_run(&error) ? EXIT_SUCCESS : command_failed(&error);
+}
+
+const struct command scheduler_command = {
+    .name = "scheduler",
+    .summary = "Enqueue the jobs of schedules and crons; any spare ones stand by",
+    .needs = NEEDS_POSTGRES | NEEDS_REDIS,
+    .run = run_scheduler,
 };

@@ -42,6 +42,8 @@ struct settings {
     int breaker_ms;
 
     int sla_warning_minutes;
+    int catch_up_seconds;
+    int job_retention_days;
 
     enum log_level log_level;
 };

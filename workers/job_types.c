@@ -1,6 +1,8 @@
 #include "workers/job_types.h"
 
 #include "workers/commands/commands.h"
+#include "workers/crons/retention.h"
+#include "workers/crons/runs.h"
 #include "workers/deliveries/delivery.h"
 #include "workers/deliveries/http_job.h"
 #include "workers/events/log.h"
@@ -35,6 +37,7 @@ static const struct job_type job_types[] = {
      .review = ledger_review},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.received", .run = webhooks_run, .record_death = event_log_record_deaths},
+    {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 

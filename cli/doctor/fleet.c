@@ -6,6 +6,7 @@
 #include "cli/doctor/fleet.sql.h"
 #include "cli/secrets/survey.h"
 #include "common/base/clock.h"
+#include "common/jobs/scheduling.h"
 #include "common/queue/stats.h"
 #include "common/settings.h"
 
@@ -134,8 +135,8 @@ static void check_dead_jobs_of(struct exam *exam, const json_t *queue)
     if (dead > 0)
         exam_report(exam, WARNING,
                     arena_format(exam->arena,
-                                 "Read their errors with XRANGE hf:{%s}:dead - +, mend the cause "
-                                 "and replay them.",
+                                 "Read their errors with `hookfleet dlq list --queue %s`, mend the "
+                                 "cause and replay them.",
                                  name),
                     "the queue %s has dead jobs (%" PRId64 ")", name, dead);
 }
@@ -160,6 +161,25 @@ static void check_dead_jobs(struct exam *exam)
     check_each_queue(exam, check_dead_jobs_of, "none");
 }
 
+static void check_scheduler(struct exam *exam)
+{
+    const char *name, *remedy = "Start `hookfleet scheduler`; if one runs, read its log.";
+    struct error error;
+    struct db_row row;
+    if (!exam->has_redis || !exam_query(exam, sql_measure_timers, &row))
+        return;
+    if (!scheduling_find_scheduler(exam->redis, exam->arena, &name, &error))
+        exam_blind(exam, &error);
+    else if (name)
+        exam_report(exam, FINE, NULL, "%s is at work", name);
+    else if (db_integer(row, "schedules") > 0)
+        exam_report(exam, PROBLEM, remedy, "there are schedules (%s) and no scheduler at work",
+                    db_text(row, "schedules"));
+    else
+        exam_report(exam, db_boolean(row, "is_overdue") ? WARNING : FINE, remedy,
+                    "none is at work, so the built-in crons wait");
+}
+
 const struct check fleet_checks[] = {
     {"postgres-clock", ON_POSTGRES, check_postgres_clock},
     {"redis-clock", ON_EACH_MASTER, check_redis_clock},
@@ -167,6 +187,7 @@ const struct check fleet_checks[] = {
     {"outbox", ON_SCHEMA, check_outbox},
     {"queues", ON_REDIS, check_queues},
     {"workers", ON_REDIS, check_workers},
+    {"scheduler", ON_SCHEMA, check_scheduler},
     {"dead-jobs", ON_REDIS, check_dead_jobs},
     {0},
 };

@@ -38,6 +38,7 @@ static const struct role {
     bool (*is_ready)(struct error *error);
 } roles[] = {
     {.command = "worker", .scales = true},
+    {.command = "scheduler"},
     {.command = "ingress", .is_ready = ingress_is_ready},
 };
 

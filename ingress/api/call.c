@@ -136,6 +136,15 @@ void api_publish(struct api_call *call, const char *topic, const struct api_view
     call->has_published = call->has_published || published->row_count > 0;
 }
 
+bool api_end_transaction(struct api_call *call)
+{
+    struct error error;
+    bool ended = !call->transaction || db_commit(call->transaction, &error) ||
+                 api_store_failed(call, &error);
+    call->transaction = NULL;
+    return ended;
+}
+
 static bool check_references(struct api_call *call, const struct api_reference *references)
 {
     size_t count = 0;

@@ -89,6 +89,12 @@ struct db_result *api_query(struct api_call *call, const char *sql, const struct
 void api_publish(struct api_call *call, const char *topic, const struct api_view *view,
                  const char *id);
 
+/*
+ * Commits what the call has done so far, for a handler that goes on in transactions of its own.
+ * Row security does not bind the SQL that follows. False once it has refused the call.
+ */
+MUST_CHECK bool api_end_transaction(struct api_call *call);
+
 /* api_check_fields(), then a look-up of what they refer to. NULL once it has refused the call. */
 json_t *api_check(struct api_call *call, const char *path, const struct api_field *fields,
                   json_t *given);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 
+import { deadJob, defineFrail } from './support/dead.js';
 import { Client, Pancake, Receiver, fleetForSuite, fleetForTest, lead, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
@@ -30,6 +31,12 @@ describe('access to the API', () => {
     await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');
     const job = await api.post('/jobs', { type: 'noop' });
     await until('the job', async () => (await api.get(`/jobs/${job.id}`)).state === 'succeeded');
+    await deadJob(api);
+    const schedule = await api.post('/schedules', { name: 'sample', cron: '@yearly', job: { type: 'noop' } });
+    await fleet.sql(`INSERT INTO hookfleet.ticks SELECT id, tenant_id, false, now(), id FROM hookfleet.schedules WHERE id = '${schedule.id}'`);
+    const [cron] = await api.get('/crons', { name: 'sample' });
+    await api.post(`/crons/${cron.id}/run`);
+    await until('the cron', async () => (await api.get(`/crons/${cron.id}`)).lastRun);
     return { api, pancake, event };
   }
 
@@ -50,6 +57,9 @@ describe('access to the API', () => {
 
   before(async () => {
     await receiver.listen();
+    await defineFrail(fleet);
+    await fleet.sql(`INSERT INTO hookfleet.crons (name, description, cron, scope, job_type)
+      VALUES ('sample', '', '@yearly', 'tenant', 'retention')`);
     [ours, theirs] = [await populate(), await populate()];
     const { paths } = (await fleet.request('GET', '/api/openapi.json')).json;
     operations = [];

@@ -66,6 +66,12 @@ describe('hookfleet doctor', () => {
       },
     ));
 
+  it('notices schedules that have no scheduler', async (t) => {
+    const { id } = await pancake.api.post('/schedules', { name: 'n', cron: '@yearly', job: { type: 'noop' } });
+    t.after(() => pancake.api.delete(`/schedules/${id}`));
+    await assertFinds({ scheduler: ['problem', /schedules \(1\).*hookfleet scheduler/] });
+  });
+
   it('notices a clock that is ten minutes off', () => {
     const skew = ['problem', /(599|600) s behind this host.*NTP/];
     return assertFinds({ 'postgres-clock': skew, 'redis-clock': skew }, skewedClock(600));

@@ -80,7 +80,7 @@ test('up --demo, from its first start to its second', async (t) => {
 
   await t.test('stops everything on Ctrl-C', async () => {
     const children = up.children();
-    assert.equal(children.length, 5);
+    assert.equal(children.length, 6);
     assert.deepEqual(await first.stop('SIGINT'), CLEANLY);
     assert.deepEqual(children.filter((child) => isAlive(child.pid)), []);
     assert.equal(first.stderr, '');
@@ -105,7 +105,7 @@ test('up restarts a role or a store that is killed', async (t) => {
   const api = await (await up.client()).tenant();
   const pancake = await Pancake.connect(api, { telesales: 1 });
 
-  for (const [n, pattern] of [/ worker$/, / ingress$/, /^redis-server/, /postgres -D/].entries()) {
+  for (const [n, pattern] of [/ worker$/, / ingress$/, / scheduler$/, /^redis-server/, /postgres -D/].entries()) {
     const [victim] = up.children(pattern);
     process.kill(victim.pid, 'SIGKILL');
     await until(`a new ${pattern}`, () => up.children(pattern).some(({ pid }) => pid !== victim.pid));
@@ -145,7 +145,7 @@ test('up uses the servers that it is given, and needs no superuser', async (t) =
   const { stdout } = await up.start(['--demo', '--workers', '3'], { DATABASE_URL });
 
   assert.equal(up.children(/ worker$/).length, 3);
-  assert.equal(up.children().length, 4);
+  assert.equal(up.children().length, 5);
   const assigned = 'SELECT count(assignee_id) FROM hookfleet.tickets';
   assert.equal(await up.fleet.stores.postgres.sql(assigned, DATABASE_URL), '5');
   assert.ok(!stdout.includes('secret'));

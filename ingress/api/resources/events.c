@@ -2,6 +2,7 @@
 #include "common/base/base64.h"
 #include "common/base/utf8.h"
 #include "common/db/views.sql.h"
+#include "common/jobs/events.sql.h"
 #include "ingress/api/resources/events.sql.h"
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/view.h"

@@ -1,6 +1,6 @@
 /* Users' own jobs: asking for them, following them and cancelling them. */
-#include "common/db/views.sql.h"
 #include "common/jobs/jobs.h"
+#include "common/db/views.sql.h"
 #include "common/queue/queue.h"
 #include "ingress/api/resources/jobs.sql.h"
 #include "ingress/api/resources/resources.h"

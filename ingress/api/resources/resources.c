@@ -19,6 +19,8 @@ const struct api_resource *const api_resources[] = {
     &api_task_contributors,
     &api_notifications,
     &api_jobs,
+    &api_schedules,
+    &api_dlq,
     &api_endpoints,
     &api_deliveries,
     &api_audit_log,

@@ -1,0 +1,11 @@
+/* Going through the dead jobs that an action means. Private to the dlq files. */
+#pragma once
+
+#include "common/jobs/dlq.h"
+
+/* Gets the jobs of one queue, oldest first, in an arena that lasts for this page. */
+typedef bool dlq_visitor(struct dlq_action *action, struct arena *arena, struct dead_page page,
+                         struct error *error);
+
+MUST_CHECK bool dlq_walk(struct dlq_action *action, struct arena *arena, dlq_visitor *visit,
+                         struct error *error);
