@@ -73,7 +73,7 @@ describe('commands', () => {
     });
 
   for (const user of process.getuid() === 0 ? [undefined, NOBODY] : [undefined]) {
-    describe(user ? 'as nobody' : 'as whoever runs the tests', () => {
+    describe(user ? 'as nobody' : 'as whoever runs the tests', { concurrency: 4 }, () => {
       const queue = `q${user?.uid ?? ''}`;
       const start = async (type, job) => (await api.post('/jobs', { type, queue, maxAttempts: 1, ...job })).id;
       const run = async (command, fields, job) => ended(await start(runner(command, fields), job));

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { randomBytes, randomUUID } from 'node:crypto';
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { before, describe, it } from 'node:test';
 
 import { Pancake, fleetForSuite, freePort, inParallel, range, until } from './support/index.js';
@@ -7,10 +7,11 @@ import { Receiver } from './support/receiver.js';
 import { SIGNERS, Sender } from './support/senders.js';
 
 const NOTE = { type: 'sql.note' };
+const SETTINGS = { HOOKFLEET_ALLOW_NETS: '127.0.0.1/32', HOOKFLEET_LEASE_MS: undefined };
 const statuses = (events) => events.map((event) => event.status).sort();
 
 describe('webhooks from any sender', () => {
-  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'], settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1/32' } });
+  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'], settings: SETTINGS });
 
   before(() =>
     fleet.sql(`
@@ -142,6 +143,16 @@ describe('webhooks from any sender', () => {
       assert.equal((await sender.send({ text })).status, 200);
       const summary = "json_build_array(length(args #>> '{body,text}'), right(args #>> '{body,text}', 9), args ? 'bodyBase64')";
       assert.deepEqual(await ran(sender, 1, summary), [[text.length, text.slice(-9), false]]);
+    });
+
+    it('leaves to the event a body that no args could hold', async () => {
+      const sender = await connect('shopify');
+      const body = Buffer.alloc(6 << 20, 1);
+      await sender.send(body);
+      const [args] = await ran(sender, 1);
+      assert.deepEqual([args.body, args.bodyInEvent, args.bodyBase64], [null, true, undefined]);
+      const stored = await fleet.sql(`SELECT encode(sha256(body), 'hex') FROM hookfleet.events WHERE id = '${args.eventId}'`);
+      assert.equal(stored, createHash('sha256').update(body).digest('hex'));
     });
 
     it('answers 404, 403 and 401, and follows each change at once', async () => {

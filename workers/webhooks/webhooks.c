@@ -62,20 +62,34 @@ static struct map *load_connections(struct event_log *log)
     return connections;
 }
 
-static struct webhook read_webhook(struct arena *arena, struct event *event,
-                                   const struct map *connections)
+static void identify(struct arena *arena, struct webhook *webhook, const struct map *connections)
 {
+    struct event *event = webhook->event;
     const struct connection *connection = map_get(connections, key_of(&event->connection_id));
     if (!connection || !uuid_equal(connection->tenant_id, event->tenant_id))
-        return (struct webhook){.event = event};
-
-    struct webhook webhook = {event, connection, json_object_get(event->job->args, "headers"),
-                              webhook_body_read(arena, event->job->body)};
+        return;
+    webhook->connection = connection;
     if (connection->scheme)
-        event->record_id = scheme_sender_id(arena, connection->scheme, webhook.headers,
-                                            webhook.body.is_json ? webhook.body.value : NULL);
+        event->record_id = scheme_sender_id(arena, connection->scheme, webhook->headers,
+                                            webhook->body.is_json ? webhook->body.value : NULL);
     event->identity = event->record_id;
-    return webhook;
+}
+
+/* Bodies are parsed first, while Postgres is not yet waiting for us. */
+static struct webhook *read_webhooks(struct event_log *log)
+{
+    struct arena *arena = log->batch->arena;
+    struct webhook *webhooks = ARENA_ARRAY(arena, struct webhook, log->count);
+    for (size_t i = 0; i < log->count; i++) {
+        const struct job *job = log->events[i].job;
+        webhooks[i] = (struct webhook){.event = &log->events[i],
+                                       .headers = json_object_get(job->args, "headers"),
+                                       .body = webhook_body_read(arena, job->body)};
+    }
+    const struct map *connections = load_connections(log);
+    for (size_t i = 0; i < log->count; i++)
+        identify(arena, &webhooks[i], connections);
+    return webhooks;
 }
 
 /* One that is held back is nobody's original, so that its sender may still send it again. */
@@ -105,6 +119,8 @@ static struct job_order order_job(struct arena *arena, const struct webhook *web
     json_object_set(args, "body", webhook->body.value);
     if (webhook->body.base64)
         json_object_set(args, "bodyBase64", webhook->body.base64);
+    else if (!webhook->body.is_exact)
+        json_object_set(args, "bodyInEvent", json_true());
     order.job.args = args;
     order.job.id = webhook->event->job_id = uuid_new();
     return order;
@@ -113,10 +129,7 @@ static struct job_order order_job(struct arena *arena, const struct webhook *web
 void webhooks_run(struct batch *batch)
 {
     struct event_log *log = event_log_open(batch);
-    const struct map *connections = load_connections(log);
-    struct webhook *webhooks = ARENA_ARRAY(batch->arena, struct webhook, log->count);
-    for (size_t i = 0; i < log->count; i++)
-        webhooks[i] = read_webhook(batch->arena, &log->events[i], connections);
+    const struct webhook *webhooks = read_webhooks(log);
     event_log_ask(log);
     if (!db_wait(batch->transaction))
         return;
