@@ -46,6 +46,9 @@ struct settings {
     int job_retention_days;
 
     enum log_level log_level;
+
+    const char *pancake_base_url;
+    int pancake_timeout_ms;
 };
 
 extern struct settings settings;

@@ -21,6 +21,7 @@ CREATE TABLE hookfleet.connections (
     status text NOT NULL CHECK (status IN (
         'PENDING_AUTHORIZATION', 'AUTHORIZING', 'CONNECTED', 'SYNCING', 'SYNC_FAILED', 'PAUSED',
         'ERROR', 'REFRESHING_TOKEN', 'DISCONNECTING', 'DISCONNECTED')),
+    status_cause text, -- of an ERROR that the system found, as a word for programs
     status_reason text,
     base_url text,
     config jsonb NOT NULL,
@@ -33,6 +34,12 @@ CREATE TABLE hookfleet.connections (
     -- Whether what arrives is processed. A failed poll must not cost a webhook.
     takes_webhooks boolean NOT NULL GENERATED ALWAYS AS (
         webhook_enabled AND status NOT IN ('PAUSED', 'DISCONNECTING', 'DISCONNECTED')) STORED,
+    -- The claim of the run that is calling its service: see workers/connections/run.h.
+    run_job_id uuid,
+    run_token uuid,
+    run_expires_at timestamptz,
+    last_sync_at timestamptz,
+    last_sync json, -- its result
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),
     UNIQUE (tenant_id, id)
@@ -40,6 +47,7 @@ CREATE TABLE hookfleet.connections (
 -- A disconnected row stays for audit, and does not block a new one.
 CREATE UNIQUE INDEX connections_site_key ON hookfleet.connections (tenant_id, integration, site)
     WHERE status <> 'DISCONNECTED';
+CREATE INDEX connections_claimed ON hookfleet.connections (run_job_id) WHERE run_job_id IS NOT NULL;
 CALL hookfleet.open_to_tenants('hookfleet.connections', 'SELECT, INSERT, UPDATE');
 
 -- Changes whenever anything that an ingress caches does, so that polling it costs one row.

@@ -37,6 +37,7 @@ CREATE TABLE hookfleet.crons (
 GRANT SELECT ON hookfleet.crons TO hookfleet_api;
 
 INSERT INTO hookfleet.crons (name, description, cron, scope, job_type) VALUES
+    ('lapsed-runs', 'Ends connections'' runs whose jobs were lost', '* * * * *', 'fleet', 'connections.lapsed'),
     ('retention', 'Deletes what has been kept long enough', '*/10 * * * *', 'fleet', 'retention');
 
 CREATE FUNCTION hookfleet.is_live(connection_status text) RETURNS boolean LANGUAGE sql IMMUTABLE

@@ -9,6 +9,7 @@ INSERT INTO hookfleet.topics (name, description) VALUES
     ('ticket.assigned', 'A ticket was assigned or reassigned. The data is the ticket'),
     ('ticket.unmapped_branch', 'A new ticket''s source has no branch. The data is the ticket'),
     ('ticket.no_telesales', 'A new ticket''s branch has no active telesales. The data is the ticket'),
+    ('connection.error', 'A connection needs an admin, as for a rejected key. The data is the notification'),
     ('job.failed', 'A job or an event went to the dead-letter queue. The data is that job or event');
 GRANT SELECT ON hookfleet.topics TO hookfleet_api;
 

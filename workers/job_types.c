@@ -1,6 +1,7 @@
 #include "workers/job_types.h"
 
 #include "workers/commands/commands.h"
+#include "workers/connections/run.h"
 #include "workers/crons/retention.h"
 #include "workers/crons/runs.h"
 #include "workers/deliveries/delivery.h"
@@ -11,6 +12,7 @@
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
+#include "workers/pancake/sources.h"
 #include "workers/webhooks/webhooks.h"
 
 static const struct job_type job_types[] = {
@@ -37,6 +39,8 @@ static const struct job_type job_types[] = {
      .review = ledger_review},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.received", .run = webhooks_run, .record_death = event_log_record_deaths},
+    CONNECTION_JOB_TYPE("pancake.test", pancake_test_perform),
+    {.name = "connections.lapsed", .run = connection_runs_end_lapsed, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };

@@ -1,5 +1,7 @@
 #include "common/net/percent.h"
 
+#include <ctype.h>
+
 #include "common/base/crypto.h"
 
 char *percent_decode(struct arena *arena, struct bytes text)
@@ -16,4 +18,19 @@ char *percent_decode(struct arena *arena, struct bytes text)
             return NULL;
     }
     return decoded;
+}
+
+char *percent_encode(struct arena *arena, const char *text)
+{
+    char *encoded = arena_allocate(arena, 3 * strlen(text) + 1), *end = encoded;
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        if (isalnum(*at) || strchr("-._~", *at)) {
+            *end++ = (char)*at;
+            continue;
+        }
+        *end++ = '%';
+        *end++ = "0123456789ABCDEF"[*at >> 4];
+        *end++ = "0123456789ABCDEF"[*at & 15];
+    }
+    return encoded;
 }

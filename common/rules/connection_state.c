@@ -54,3 +54,27 @@ bool connection_state_can_reach(enum connection_state from, enum connection_stat
     }
     return reached & (1U << to);
 }
+
+enum connection_state connection_state_step(enum connection_state from, enum connection_state to)
+{
+    if (to == CONNECTION_DISCONNECTED && connection_state_can_move(from, CONNECTION_DISCONNECTING))
+        return CONNECTION_DISCONNECTING;
+    /* Widens the set of states that lead to `to`, until one is a single move from `from`. */
+    unsigned leading = 1U << to;
+    for (int round = 0; round < CONNECTION_STATE_COUNT && !(moves[from] & leading); round++) {
+        unsigned known = leading;
+        for (int state = 0; state < CONNECTION_STATE_COUNT; state++)
+            if (moves[state] & known)
+                leading |= 1U << state;
+    }
+    for (enum connection_state next = 0; next < CONNECTION_STATE_COUNT; next++)
+        if (moves[from] & leading & (1U << next))
+            return next;
+    return to;
+}
+
+bool connection_state_is_live(enum connection_state state)
+{
+    return (1U << state) &
+           (TO(CONNECTED) | TO(SYNCING) | TO(SYNC_FAILED) | TO(ERROR) | TO(REFRESHING_TOKEN));
+}

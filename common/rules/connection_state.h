@@ -27,3 +27,9 @@ bool connection_state_can_move(enum connection_state from, enum connection_state
 
 /* Whether one move or several do. */
 bool connection_state_can_reach(enum connection_state from, enum connection_state to);
+
+/* The first move of the shortest way there, of which there must be one. */
+enum connection_state connection_state_step(enum connection_state from, enum connection_state to);
+
+/* Whether it is authorized, and neither paused nor on its way out: as hookfleet.is_live(). */
+bool connection_state_is_live(enum connection_state state);

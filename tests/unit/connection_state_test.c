@@ -39,6 +39,25 @@ TEST(every_state_leads_to_the_last_and_none_back_to_the_first)
     }
 }
 
+TEST(steps_are_moves_and_arrive)
+{
+    for (enum connection_state from = 0; from < CONNECTION_STATE_COUNT; from++)
+        for (enum connection_state to = 0; to < CONNECTION_STATE_COUNT; to++) {
+            if (!connection_state_can_reach(from, to))
+                continue;
+            enum connection_state at = from;
+            for (int steps = 0; at != to; steps++) {
+                enum connection_state next = connection_state_step(at, to);
+                REQUIRE(steps < 4 && connection_state_can_move(at, next));
+                at = next;
+            }
+        }
+    CHECK_INTEGER(connection_state_step(CONNECTION_ERROR, CONNECTION_CONNECTED),
+                  CONNECTION_AUTHORIZING);
+    CHECK_INTEGER(connection_state_step(CONNECTION_ERROR, CONNECTION_DISCONNECTED),
+                  CONNECTION_DISCONNECTING);
+}
+
 TEST(other_names_are_no_states)
 {
     enum connection_state state;

@@ -68,3 +68,13 @@ struct fetch_reply fetch(struct errand *errand, const struct fetch_request *requ
         breaker_report(&breaker, news_of(reply.outcome));
     return reply;
 }
+
+struct fetch_reply fetch_into(struct errand *errand, struct arena *arena,
+                              const struct fetch_request *request)
+{
+    struct arena *own = errand->arena;
+    errand->arena = arena;
+    struct fetch_reply reply = fetch(errand, request);
+    errand->arena = own;
+    return reply;
+}

@@ -47,5 +47,9 @@ struct fetch_reply {
 
 struct fetch_reply fetch(struct errand *errand, const struct fetch_request *request);
 
+/* The same, with the reply in another arena, so that a long errand need not hold all its pages. */
+struct fetch_reply fetch_into(struct errand *errand, struct arena *arena,
+                              const struct fetch_request *request);
+
 /* The value of the reply's last header of that lower-case name, or NULL. */
 const char *fetch_header(const struct fetch_reply *reply, const char *name);

@@ -55,6 +55,15 @@ void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms)
     job->due_us = now_us + 1000 * MIN(MAX(wait_ms, backoff_ms), LONGEST_SNOOZE_MS);
 }
 
+void verdict_blame_store(struct job *job, struct arena *arena, const struct error *error)
+{
+    const char *cause = arena_text(arena, error->message);
+    if (error_is_outage(error) || error->kind == ERROR_BUSY)
+        verdict_snooze(job, cause, 0);
+    else
+        verdict_fail(job, cause);
+}
+
 void verdict_log(const struct job *job)
 {
     static const struct {

@@ -16,6 +16,9 @@ void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms);
 /* For what no retry can mend. */
 void verdict_give_up(struct job *job, const char *cause);
 
+/* For a transaction that failed: snoozes the job if that was not its fault, and else fails it. */
+void verdict_blame_store(struct job *job, struct arena *arena, const struct error *error);
+
 /* Logs a final verdict, at a level that suits it. */
 void verdict_log(const struct job *job);
 

@@ -19,6 +19,10 @@ struct integration_kind {
     /* Its webhooks' path, which ends with a secret token or else with the connection's id. */
     const char *webhook_prefix;
     bool has_token;
+
+    /* The types of job behind its routes, each NULL if it has none: see workers/connections. */
+    const char *test_job, *sync_job;
+    bool sync_needs_polling;
 };
 
 extern const struct integration_kind integration_pancake, integration_webhook;

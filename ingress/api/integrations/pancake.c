@@ -28,4 +28,5 @@ const struct integration_kind integration_pancake = {
     .site = workspace,
     .webhook_prefix = "/api/pancake/record/",
     .has_token = true,
+    .test_job = "pancake.test",
 };

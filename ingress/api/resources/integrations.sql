@@ -1,8 +1,11 @@
 -- name: connection_view
-SELECT id, integration, status, status_reason AS "statusReason", base_url AS "baseUrl", config,
+SELECT id, integration, status, status_cause AS "statusCause", status_reason AS "statusReason",
+    base_url AS "baseUrl", config,
     (SELECT coalesce(jsonb_object_agg(name, '********'::text), '{}')
         FROM jsonb_object_keys(secrets - 'webhookToken') AS name) AS secrets,
     webhook_enabled AS "webhookEnabled", polling_enabled AS "pollingEnabled",
+    last_sync_at AS "lastSyncRunAt", last_sync ->> 'status' AS "lastSyncStatus",
+    last_sync AS "lastSyncResult",
     created_at AS "createdAt", updated_at AS "updatedAt",
     secrets AS _sealed
 FROM hookfleet.connections
@@ -32,6 +35,7 @@ WHERE id = :id
 -- A disconnected one keeps only its token, so that what is still sent to it is known to be its own.
 UPDATE hookfleet.connections SET
     status = :status,
+    status_cause = NULL,
     status_reason = NULL,
     secrets = CASE WHEN :status = 'DISCONNECTED'
         THEN jsonb_strip_nulls(jsonb_build_object('webhookToken', secrets -> 'webhookToken'))

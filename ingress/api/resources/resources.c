@@ -10,6 +10,7 @@ const struct api_resource *const api_resources[] = {
     &api_modules,
     &api_definitions,
     &api_integrations,
+    &api_syncs,
     &api_sources,
     &api_branches,
     &api_events,

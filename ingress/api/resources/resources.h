@@ -22,6 +22,7 @@ extern const struct api_resource api_schedules;
 extern const struct api_resource api_sources;
 extern const struct api_resource api_task_contributors;
 extern const struct api_resource api_tasks;
+extern const struct api_resource api_syncs;
 extern const struct api_resource api_tenants;
 extern const struct api_resource api_tickets;
 extern const struct api_resource api_users;

@@ -24,7 +24,7 @@ const SETTINGS = {
 const SANITIZER_REPORT = /ERROR: \w+Sanitizer|: runtime error: /;
 
 /** The developer's own settings must never point a test at a real server. */
-const OUTSIDE = /^(HOOKFLEET|INTEGRATION_|NANGO_|DATABASE_URL|REDIS|PG)/;
+const OUTSIDE = /^(HOOKFLEET|INTEGRATION_|NANGO_|PANCAKE_|DATABASE_URL|REDIS|PG)/;
 const inherited = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !OUTSIDE.test(name)),
 );
@@ -62,6 +62,7 @@ export class Fleet {
       DATABASE_URL: this.stores.postgres?.url,
       REDIS_URL: this.stores.redis?.url,
       HOOKFLEET_LISTEN: `127.0.0.1:${this.port}`,
+      PANCAKE_BASE_URL: `${this.url}/no-pancake`, // never the real one
       ...settings,
     };
     if (migrate && postgres !== false) {

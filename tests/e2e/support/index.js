@@ -5,6 +5,7 @@ export { Cluster } from './cluster.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
 export { request } from './http.js';
 export { Pancake, lead } from './pancake.js';
+export { PancakeApi, minutesAgo } from './pancake-api.js';
 export { PgBouncer } from './pgbouncer.js';
 export { freePort } from './ports.js';
 export { Postgres } from './postgres.js';

@@ -1,0 +1,98 @@
+/* Having a worker call a connection's service. The kind's row names the type of each job. */
+#include "ingress/api/await.h"
+#include "ingress/api/integrations/kinds.h"
+#include "ingress/api/resources/resources.h"
+#include "ingress/api/resources/syncs.sql.h"
+
+#include "common/rules/connection_state.h"
+
+static const struct integration_kind *kind_of(const struct api_call *call)
+{
+    static const struct integration_kind unknown = {0};
+    const struct integration_kind *kind =
+        integration_kind_find(json_get_text(call->object, "integration"));
+    return kind ? kind : &unknown;
+}
+
+static bool check_supported(struct api_call *call, const char *job_type, const char *what)
+{
+    if (!job_type)
+        return api_refuse(call, 400, "NOT_SUPPORTED", "a %s connection has nothing to %s",
+                          json_get_text(call->object, "integration"), what);
+    return !text_equal(json_get_text(call->object, "status"), "DISCONNECTED") ||
+           api_conflict(call, "the connection is DISCONNECTED; create a new one");
+}
+
+static bool check_live(struct api_call *call)
+{
+    const char *status = json_get_text(call->object, "status");
+    enum connection_state state;
+    return (connection_state_parse(status, &state) && connection_state_is_live(state)) ||
+           api_conflict(call, "the connection is %s", status);
+}
+
+/* Takes over `args`. */
+static struct job_order *new_order(struct api_call *call, const char *type, json_t *args)
+{
+    json_object_set(args, "connectionId", json_object_get(call->object, "id"));
+    struct job_order *order = ARENA_NEW(call->arena, struct job_order);
+    *order = (struct job_order){
+        .job = {.type = type, .tenant = call->caller.tenant, .args = json_keep(call->arena, args)},
+        .queue = QUEUE_SYNC};
+    return order;
+}
+
+/* They wait here in order, rather than each asking again and again for the connection's claim. */
+static void put_in_line(struct api_call *call, struct job_order *order)
+{
+    order->job.lane = arena_format(call->arena, "connection:%s", api_argument(call, "id"));
+    order->job.ordered = true;
+}
+
+static bool test(struct api_call *call)
+{
+    const char *type = kind_of(call)->test_job;
+    if (!check_supported(call, type, "test"))
+        return false;
+    api_await_job(call, new_order(call, type, json_pack("{sb}", "awaited", true)));
+    return true;
+}
+
+static bool sync_now(struct api_call *call)
+{
+    const struct integration_kind *kind = kind_of(call);
+    if (!check_supported(call, kind->sync_job, "sync"))
+        return false;
+    if (kind->sync_needs_polling && !json_is_true(json_object_get(call->object, "pollingEnabled")))
+        return api_refuse(call, 400, "POLLING_DISABLED",
+                          "pollingEnabled must be true for this connection to sync");
+    if (!check_live(call))
+        return false;
+    struct job_order *order = new_order(call, kind->sync_job, json_pack("{sb}", "awaited", true));
+    put_in_line(call, order);
+    api_await_job(call, order);
+    return true;
+}
+
+static bool check_polls(struct api_call *call)
+{
+    return check_supported(call, kind_of(call)->sync_job, "poll");
+}
+
+static const struct api_field polling[] = {{"enabled", API_BOOLEAN, .required = true}, {0}};
+
+#define ON_A_CONNECTION .access = API_ADMIN, .bars_agents = true, .view = &api_connection_view
+
+static const struct api_route routes[] = {
+    {"POST", "/api/integrations/{id}/test", "Try a connection's credentials", ON_A_CONNECTION,
+     .handler = test, .audit = "connection.tested", .fills_outbox = true},
+    {"POST", "/api/integrations/{id}/sync-now", "Sync a connection, and wait for the result",
+     ON_A_CONNECTION, .handler = sync_now, .audit = "connection.sync_requested",
+     .fills_outbox = true},
+    {"PATCH", "/api/integrations/{id}/polling", "Switch a connection's polling", ON_A_CONNECTION,
+     .fields = polling, .handler = check_polls, .sql = sql_switch_polling,
+     .audit = "connection.polling_changed"},
+    {0},
+};
+
+const struct api_resource api_syncs = {"Syncs", routes};

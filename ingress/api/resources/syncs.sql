@@ -1,0 +1,3 @@
+-- name: switch_polling
+UPDATE hookfleet.connections SET polling_enabled = :enabled, updated_at = now() WHERE id = :id
+RETURNING id
