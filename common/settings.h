@@ -39,6 +39,7 @@ struct settings {
 
     struct networks allow_nets;
     int delivery_timeout_ms;
+    int delivery_retention_days;
     int breaker_ms;
 
     int sla_warning_minutes;

@@ -18,6 +18,7 @@ static const struct rule {
     const int *days;
 } rules[] = {
     {"jobs", sql_expire_jobs, &settings.job_retention_days},
+    {"deliveries", sql_expire_deliveries, &settings.delivery_retention_days},
     {"rejectedEvents", sql_expire_rejected_events, DAYS(7)},
     {"ticksOfRemovedSchedules", sql_expire_ticks, DAYS(0)},
 };

@@ -11,6 +11,13 @@ WITH expired AS (
 )
 DELETE FROM hookfleet.jobs WHERE id = ANY (ARRAY(SELECT id FROM expired))
 
+-- name: expire_deliveries
+DELETE FROM hookfleet.deliveries WHERE id = ANY (ARRAY(
+    SELECT id FROM hookfleet.deliveries
+    WHERE id < hookfleet.first_id_at(now() - make_interval(days => :days))
+        AND finished_at < now() - make_interval(days => :days)
+    ORDER BY id LIMIT :most FOR UPDATE SKIP LOCKED))
+
 -- name: expire_rejected_events
 DELETE FROM hookfleet.events WHERE id = ANY (ARRAY(
     SELECT id FROM hookfleet.events
