@@ -1,15 +1,23 @@
 import { randomInt } from 'node:crypto';
 import { createServer } from 'node:net';
 
-const given = new Set();
-
-function isFree(port) {
+/** The listening server, or null if the address is taken. */
+function listen(...address) {
   return new Promise((resolve) => {
-    const probe = createServer();
-    probe.once('error', () => resolve(false));
-    probe.listen(port, '127.0.0.1', () => probe.close(() => resolve(true)));
+    const server = createServer().unref();
+    server.once('error', () => resolve(null));
+    server.listen(...address, () => resolve(server));
   });
 }
+
+async function isFree(port) {
+  const probe = await listen(port, '127.0.0.1');
+  if (probe) await new Promise((done) => probe.close(done));
+  return probe !== null;
+}
+
+/** Keeps other test processes off the port until this one ends, by holding an abstract socket's name. */
+const reserve = (port) => listen(`\0hookfleet-test-port-${port}`);
 
 /**
  * A free loopback port. It lies below the range that the kernel gives to clients, so that none
@@ -18,8 +26,6 @@ function isFree(port) {
 export async function freePort() {
   for (;;) {
     const port = randomInt(12000, 22000);
-    if (given.has(port)) continue;
-    given.add(port);
-    if (await isFree(port)) return port;
+    if ((await reserve(port)) && (await isFree(port))) return port;
   }
 }

@@ -48,6 +48,8 @@ export class Process {
     const child = spawn('setpriv', words, { env: unloaded, cwd, detached: true });
     this.command = command;
     this.pid = child.pid;
+    // Waits are polls, so this only keeps a child that a failed test left behind from hanging the run.
+    for (const handle of [child, child.stdout, child.stderr]) handle.unref();
     for (const stream of ['stdout', 'stderr']) {
       child[stream].setEncoding('utf8').on('data', (text) => {
         this[stream] += text;
