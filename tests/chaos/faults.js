@@ -71,8 +71,8 @@ async function startRole(fleet, role, index, settings) {
 }
 
 /**
- * Starts the roles: an ingress on each address, and the workers. Returns, by kind, what can be
- * broken. Each target is an object of faults, which take their duration.
+ * Starts the roles: an ingress on each address, the workers and two schedulers. Returns, by kind,
+ * what can be broken. Each target is an object of faults, which take their duration.
  */
 export async function startTargets(fleet, addresses, workers) {
   return {
@@ -80,6 +80,7 @@ export async function startTargets(fleet, addresses, workers) {
     postgres: [postgresFaults(fleet.stores.postgres, await diskOf(fleet))],
     ingress: await Promise.all(addresses.map((at, n) => startRole(fleet, 'ingress', n, { HOOKFLEET_LISTEN: at }))),
     worker: await Promise.all(range(workers).map((n) => startRole(fleet, 'worker', n))),
+    scheduler: await Promise.all(range(2).map((n) => startRole(fleet, 'scheduler', n))),
   };
 }
 
@@ -87,7 +88,7 @@ export async function startTargets(fleet, addresses, workers) {
 export function planFaults(random, targets, { seconds, faultsPerMinute }) {
   const count = Math.round((seconds * faultsPerMinute) / 60);
   const plan = range(count).map(() => {
-    const kind = random.pick(['redis', 'postgres', 'ingress', 'worker', 'worker']);
+    const kind = random.pick(['redis', 'postgres', 'ingress', 'worker', 'worker', 'scheduler']);
     const index = random.between(0, targets[kind].length);
     const target = targets[kind][index];
     const name = random.pick(Object.keys(target));

@@ -7,7 +7,7 @@ import { lead, request, sleep } from '../e2e/support/index.js';
 /** Tells webhooks apart, even two with the same body. Its value is an index into the ledger. */
 export const NUMBER_HEADER = 'x-chaos-number';
 
-const MOST_IN_FLIGHT = 128;
+const MOST_IN_FLIGHT = 512;
 const MOST_SENDS = 3;
 const RECENT = 200; // updates and copies are of recent records, so that they race their originals
 

@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 
 import { untilDrained } from '../e2e/support/faults.js';
-import { BINARY, Fleet, Pancake, freePort, range } from '../e2e/support/index.js';
+import { BINARY, Fleet, Pancake, freePort, range, until } from '../e2e/support/index.js';
 import { audit } from './audit.js';
 import { inflict, planFaults, startTargets } from './faults.js';
+import { Jobs } from './jobs.js';
 import { Load } from './load.js';
 import { Random } from './random.js';
 
@@ -56,17 +57,21 @@ function print(title, counts) {
   for (const [name, count] of Object.entries(counts)) console.log(`${String(count).padStart(9)}  ${name}`);
 }
 
-async function printCounts(fleet, plan, ledger) {
+const nameOfAnswer = (status) => (status ? `answered ${status}` : 'unanswered');
+
+async function printCounts(fleet, plan, ledger, jobs) {
   const accepted = ledger.filter(({ status }) => status === 200);
   const statuses = await fleet.rows('SELECT status, count(*) FROM hookfleet.events GROUP BY 1 ORDER BY 1');
   const reclaims = [...fleet.logs('worker').matchAll(/reclaimed.*"jobs":"(\d+)"/g)];
   print(`${plan.length} faults`, tally(plan.map(({ kind, name }) => `${kind} ${name}`).sort()));
-  print(`${ledger.length} requests`, tally(ledger.map(({ status }) => (status ? `answered ${status}` : 'unanswered'))));
+  print(`${ledger.length} requests`, tally(ledger.map(({ status }) => nameOfAnswer(status))));
   print(`${accepted.length} webhooks accepted`, tally(accepted.map(({ kind }) => kind)));
+  print(`${jobs.statuses.length} jobs asked for`, tally(jobs.statuses.map(nameOfAnswer)));
   print('Outcomes', {
     ...Object.fromEntries(statuses.map(({ status, count }) => [`events ${status}`, count])),
     accounts: await fleet.count('hookfleet.accounts'),
     tickets: await fleet.count('hookfleet.tickets'),
+    ticks: await fleet.count('effects WHERE tick IS NOT NULL'),
     'jobs reclaimed from dead workers': reclaims.reduce((sum, [, jobs]) => sum + Number(jobs), 0),
   });
 }
@@ -82,15 +87,22 @@ async function run(fleet, options) {
   const pancakes = await Promise.all(range(TENANTS).map(connect));
 
   const plan = planFaults(new Random(options.seed, 'faults'), targets, options);
-  const load = new Load(new Random(options.seed, 'load'), pancakes, addresses.map((at) => `http://${at}`));
+  const urls = addresses.map((at) => `http://${at}`);
+  const load = new Load(new Random(options.seed, 'load'), pancakes, urls);
+  const jobs = await Jobs.prepare(fleet, urls);
   const announce = ({ kind, index, name }, atMs) =>
     console.log(`${(atMs / 1000).toFixed(1).padStart(7)} s  ${kind} ${index + 1} ${name}`);
-  await Promise.all([load.run(options), inflict(plan, announce)]);
+  await Promise.all([load.run(options), jobs.run(options), inflict(plan, announce)]);
 
   // If it does not drain, the audit says what is left.
-  await untilDrained(fleet, { seconds: 60 + options.seconds / 2 }).catch((error) => console.log(error.message));
-  await printCounts(fleet, plan, load.ledger);
-  const findings = await audit(fleet, load.ledger);
+  const end = await fleet.sql('SELECT now()');
+  const patience = { seconds: 60 + options.seconds / 2, everyMs: 200 };
+  await until('the jobs to finish', () => jobs.areDone(end), patience)
+    .then(() => fleet.stop('scheduler'))
+    .then(() => untilDrained(fleet, patience))
+    .catch((error) => console.log(error.message));
+  await printCounts(fleet, plan, load.ledger, jobs);
+  const findings = { ...(await audit(fleet, load.ledger)), ...(await jobs.audit(end)) };
   print('Audit', findings);
   return load.ledger.some(({ status }) => status === 200) && Object.values(findings).every((count) => count === 0);
 }
