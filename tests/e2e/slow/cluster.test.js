@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
 import { Cluster, WebhookLoad, fleetForTest, sleep, until } from '../support/index.js';
+import { assertRunsJobs } from '../support/scheduled-jobs.js';
 
 const STREAM = 'hf:{events}:stream';
 
@@ -67,6 +68,8 @@ test("the events queue's slot migrates under load", async (t) => {
     assert.deepEqual(left.flat(), []);
     assert.doesNotMatch(fleet.logs('worker'), /edited by hand/);
   });
+
+  await t.test('schedules and jobs run too', () => assertRunsJobs(fleet));
 
   await t.test('doctor looks at every master', async () => {
     const careless = cluster.masters[2];

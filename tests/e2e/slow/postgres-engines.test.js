@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
 import { Authority, PgBouncer, WebhookLoad, fleetForTest, inParallel, lead, range, until } from '../support/index.js';
+import { assertRunsJobs } from '../support/scheduled-jobs.js';
 
 test('Postgres over TLS, with verify-full', async (t) => {
   const [authority, stranger] = await Promise.all([Authority.create(), Authority.create()]);
@@ -79,6 +80,8 @@ test('PgBouncer in transaction mode needs no setting', async (t) => {
     const seen = await inParallel(range(6), () => fleet.stores.postgres.sql(leftovers, bouncer.url));
     assert.deepEqual([...new Set(seen)], ['postgres||0']);
   });
+
+  await t.test('schedules and jobs run through it', () => assertRunsJobs(fleet));
 
   await t.test('the outbox works through it', async () => {
     await fleet.stores.redis.kill();

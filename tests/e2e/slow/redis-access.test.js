@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 
 import { Authority, Cluster, WebhookLoad, fleetForTest, freePort, until } from '../support/index.js';
+import { assertRunsJobs } from '../support/scheduled-jobs.js';
 
 /** The rules that the manual gives, so that it cannot fall behind the scripts. */
 function documentedRules() {
@@ -106,6 +107,7 @@ test('an ACL user with the documented rules, in a numbered database', async (t) 
     await load.more();
     await fleet.start('worker');
     await load.audit();
+    await assertRunsJobs(fleet);
     const { findings } = JSON.parse((await fleet.cli(['doctor', '--json'])).stdout);
     assert.deepEqual(findings.filter(({ check, status }) => check.startsWith('redis') && status !== 'ok'), []);
     await Promise.all([fleet.stop('ingress'), fleet.stop('worker')]);

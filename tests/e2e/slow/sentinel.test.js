@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
 import { SentinelGroup, WebhookLoad, fleetForTest, until } from '../support/index.js';
+import { assertRunsJobs } from '../support/scheduled-jobs.js';
 
 const settings = { HOOKFLEET_WAIT_REPLICAS: 1 };
 const PASSWORD = 'p@ss:w/rd %#?';
@@ -31,6 +32,7 @@ test('a killed master loses nothing, with a password on it and a dead first Sent
   await load.flow();
   await load.audit();
   assert.ok((await pushesTo(successor)) > 0);
+  await assertRunsJobs(fleet);
 });
 
 test('a frozen master that wakes as a stale one loses nothing', async (t) => {
