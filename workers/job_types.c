@@ -1,5 +1,6 @@
 #include "workers/job_types.h"
 
+#include "workers/changes/execute.h"
 #include "workers/commands/commands.h"
 #include "workers/connections/run.h"
 #include "workers/crons/retention.h"
@@ -42,6 +43,8 @@ static const struct job_type job_types[] = {
     CONNECTION_JOB_TYPE("pancake.test", pancake_test_perform),
     {.name = "connections.lapsed", .run = connection_runs_end_lapsed, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
+    {.name = "change.execute", .run = changes_run, .most_at_once = 1, .record = ledger_record},
+    {.name = "change.merge", .run = changes_run, .most_at_once = 1, .record = ledger_record},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 

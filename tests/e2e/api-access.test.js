@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 
 import { deadJob, defineFrail } from './support/dead.js';
-import { Client, Pancake, Receiver, fleetForSuite, fleetForTest, lead, until } from './support/index.js';
+import { Client, Pancake, Receiver, draft, fleetForSuite, fleetForTest, lead, op, recordType, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
@@ -21,6 +21,13 @@ describe('access to the API', () => {
       SELECT gen_random_uuid(), id, 'tasks.csv', 0 FROM hookfleet.tenants WHERE slug = '${api.slug}'`);
   }
 
+  async function addRecords(api) {
+    const type = await recordType(api, `person-${api.slug}`, { email: 'string' });
+    await api.post(`${await draft(api, type, op.add('city'))}/execute`);
+    await fleet.sql(`INSERT INTO hookfleet.entities (id, tenant_id, record_type_id, connection_id, integration, model, source_external_id, synced)
+      SELECT id, tenant_id, id, id, 'hubspot', 'Contact', '1', '{}' FROM hookfleet.record_types WHERE id = '${type.id}'`);
+  }
+
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
@@ -32,6 +39,7 @@ describe('access to the API', () => {
     const job = await api.post('/jobs', { type: 'noop' });
     await until('the job', async () => (await api.get(`/jobs/${job.id}`)).state === 'succeeded');
     await deadJob(api);
+    await addRecords(api);
     const schedule = await api.post('/schedules', { name: 'sample', cron: '@yearly', job: { type: 'noop' } });
     await fleet.sql(`INSERT INTO hookfleet.ticks SELECT id, tenant_id, false, now(), id FROM hookfleet.schedules WHERE id = '${schedule.id}'`);
     const [cron] = await api.get('/crons', { name: 'sample' });

@@ -1,5 +1,6 @@
 // All that a test needs, in one import.
 export { Authority } from './certificates.js';
+export { draft, op, recordType } from './changes.js';
 export { Client } from './client.js';
 export { Cluster } from './cluster.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
