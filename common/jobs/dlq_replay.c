@@ -118,6 +118,21 @@ static void sort(struct replay *replay, struct db_transaction *transaction, stru
     }
 }
 
+/* A payload that is gone may be why the job died. Its row still has the args. */
+static bool load_payload(struct replay *replay, struct db_transaction *transaction, struct job *job,
+                         struct error *error)
+{
+    if (queue_load_payload(replay->queue, replay->arena, job, error))
+        return true;
+    if (error->kind != ERROR_INVALID)
+        return false;
+    const struct db_result *rows =
+        db_query(transaction, sql_read_job_args, DB_ARGUMENTS({"id", uuid_text(job->id).text}));
+    const char *args = db_text(db_row(rows, 0), "args");
+    job->args = args ? json_parse(replay->arena, bytes_of(args), error) : NULL;
+    return true;
+}
+
 /* The outbox gets whole jobs. The entries keep the ids of their payloads, to delete those. */
 static bool requeue_jobs(struct replay *replay, struct db_transaction *transaction,
                          struct error *error)
@@ -127,8 +142,8 @@ static bool requeue_jobs(struct replay *replay, struct db_transaction *transacti
     for (size_t i = 0; i < jobs.count; i++) {
         struct job *job = whole[i] = ARENA_NEW(replay->arena, struct job);
         *job = *jobs.items[i];
-        if (job->payload_id && !queue_load_payload(replay->queue, replay->arena, job, error))
-            return fail(error, error->kind, "job %s: %s", uuid_text(job->id).text, error->message);
+        if (job->payload_id && !load_payload(replay, transaction, job, error))
+            return false;
         job->payload_id = NULL;
     }
     db_send_rows(transaction, sql_requeue_jobs, ids_of(replay->arena, jobs), NULL);

@@ -15,6 +15,9 @@ LEFT JOIN LATERAL (
     WHERE id = dead.id AND job_type = dead.type FOR NO KEY UPDATE) AS event ON true
 ORDER BY position
 
+-- name: read_job_args
+SELECT args FROM hookfleet.jobs WHERE id = :id
+
 -- name: requeue_jobs
 UPDATE hookfleet.jobs SET state = 'queued', replay = replay + 1, attempts = 0, error = NULL,
     result = NULL, run_at = NULL, started_at = NULL, finished_at = NULL

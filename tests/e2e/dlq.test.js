@@ -44,7 +44,8 @@ describe('dead jobs', { concurrency: 4 }, () => {
     await until('its second death', async () => (await api.get('/dlq'))[0]?.replayCount === 1);
 
     await mend(fleet, api);
-    assert.equal((await dlq('replay', id)).stdout, 'Replayed 1 dead job.\n');
+    await fleet.redis('DEL', await fleet.redis('KEYS', 'hf:{large}:payload:*')); // its row has the args too
+    assert.equal((await dlq('replay', id, id)).stdout, 'Replayed 1 dead job.\n');
     const { result, replayCount, attempts, attemptLog } = await succeeded(api, id);
     assert.deepEqual([result, replayCount, attempts, attemptLog.length], [100_000, 2, 1, 3]);
     await until('no trace of it', async () => !(await fleet.redis('KEYS', 'hf:{large}:payload:*')));

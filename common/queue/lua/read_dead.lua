@@ -13,8 +13,10 @@ end
 
 local entries, last = {}, ''
 if asked.ids then
+    local seen = {}
     for _, job_id in ipairs(asked.ids) do
-        local id = redis.call('HGET', keys.dead_ids, job_id)
+        local id = not seen[job_id] and redis.call('HGET', keys.dead_ids, job_id)
+        seen[job_id] = true
         if id then entries[#entries + 1] = redis.call('XRANGE', keys.dead, id, id)[1] end
     end
 else
