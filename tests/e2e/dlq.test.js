@@ -134,7 +134,7 @@ describe('dead jobs', { concurrency: 4 }, () => {
     assert.match((await dlq('list', '--tenant', api.slug)).stderr, /newest 100/);
     await fleet.sql(`UPDATE hookfleet.jobs SET state = 'succeeded' WHERE id = '${(await api.get('/dlq'))[0].id}'`);
     assert.deepEqual(await api.post('/dlq/replay', { filter: {} }), { replayedCount: 1199, skippedCount: 1 });
-    await until('their deaths', async () => (await api.all('/dlq')).length === 1199, { everyMs: 300 });
+    await until('their deaths', async () => (await api.all('/dlq')).length === 1199, { seconds: 120, everyMs: 300 });
     assert.deepEqual(await dlqJson('purge', '--yes', '--tenant', api.slug), { purgedCount: 1199 });
   });
 

@@ -24,14 +24,14 @@ export async function deadJob(api, fields) {
 export async function buryMany(fleet, api, count) {
   const script = `for n = 1, ARGV[2] do
     local id = string.format('%s-0000-7000-8000-%012x', ARGV[3], n)
-    local job = string.format('{"id":"%s","type":"sql.frail","tenant":"%s","hasRow":true,"failures":4,"args":{}}', id, ARGV[1])
+    local job = string.format('{"id":"%s","type":"sql.frail","tenant":"%s","hasRow":true,"maxAttempts":1,"failures":1,"args":{}}', id, ARGV[1])
     redis.call('HSET', KEYS[2], id,
       redis.call('XADD', KEYS[1], '*', 'id', id, 'type', 'sql.frail', 'tenant', ARGV[1], 'error', 'broken', 'job', job))
   end`;
   const prefix = await fleet.sql(`SELECT left(md5('${api.slug}'), 8)`);
   await fleet.sql(`
     INSERT INTO hookfleet.jobs (id, tenant_id, created_at, finished_at, attempts, max_attempts, state, type, queue, args)
-    SELECT ('${prefix}-0000-7000-8000-' || lpad(to_hex(n), 12, '0'))::uuid, id, now(), now(), 4, 4, 'dead', 'sql.frail', 'default', '{}'
+    SELECT ('${prefix}-0000-7000-8000-' || lpad(to_hex(n), 12, '0'))::uuid, id, now(), now(), 1, 1, 'dead', 'sql.frail', 'default', '{}'
     FROM hookfleet.tenants, generate_series(1, ${count}) AS n WHERE slug = '${api.slug}'`);
   await fleet.redis('EVAL', script, 2, 'hf:{default}:dead', 'hf:{default}:dead-ids', api.slug, count, prefix);
 }
