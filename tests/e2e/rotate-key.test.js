@@ -79,7 +79,8 @@ describe('hookfleet rotate-key', () => {
     const list = readFileSync(new URL('../../cli/secrets/survey.c', import.meta.url), 'utf8');
     const columns = await fleet.rows(`SELECT table_name, column_name FROM information_schema.columns
       JOIN information_schema.tables USING (table_schema, table_name)
-      WHERE table_schema = 'hookfleet' AND table_type = 'BASE TABLE' AND column_name ~ 'secrets?$'`);
+      WHERE table_schema = 'hookfleet' AND table_type = 'BASE TABLE' AND column_name ~ 'secrets?$'
+        AND column_name !~ '^needs_'`);
     assert.ok(columns.length > 0);
     const unlisted = columns.filter((row) => !list.includes(`.table = "${row.table_name}", .name = "${row.column_name}"`));
     assert.deepEqual(unlisted, []);

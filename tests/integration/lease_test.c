@@ -53,8 +53,10 @@ TEST(only_a_worker_whose_lease_ran_out_loses_its_jobs)
 TEST(a_dead_consumer_stays_until_the_last_of_its_many_jobs_is_put_back)
 {
     struct queue queue = queue_of_two_jobs();
-    for (int i = 0; i < 2498; i++)
-        test_push(queue, test_job(i % 2 ? "acme" : "globex", "c"));
+    struct job *more[2498];
+    for (size_t i = 0; i < COUNT_OF(more); i++)
+        more[i] = test_job(i % 2 ? "acme" : "globex", "c");
+    REQUIRE(queue_push(queue, more, COUNT_OF(more), &error));
     for (int i = 0; i < 5; i++)
         CHECK_INTEGER(test_take(queue, "dead", 500).count, 500);
     expire(queue, "dead");

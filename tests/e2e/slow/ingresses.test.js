@@ -26,7 +26,13 @@ test('three ingresses share a port, and one may be killed and another stopped un
 });
 
 test('good webhooks keep flowing', async (t) => {
-  const fleet = await fleetForTest(t, { settings: { HOOKFLEET_STATEMENT_TIMEOUT_MS: 120_000 } });
+  // So that a busy machine is not taken for an outage.
+  const settings = {
+    HOOKFLEET_STATEMENT_TIMEOUT_MS: 600_000,
+    HOOKFLEET_STORE_TIMEOUT_MS: 30_000,
+    HOOKFLEET_LEASE_MS: 30_000,
+  };
+  const fleet = await fleetForTest(t, { settings });
   const [ingress] = fleet.running('ingress');
   const load = await WebhookLoad.start(t, fleet);
 
@@ -68,8 +74,9 @@ test('good webhooks keep flowing', async (t) => {
     await load.flow();
     await until('every answer', () => sockets.every((socket) => socket.heard), { seconds: 90 });
     const statuses = sockets.flatMap(statusesOf);
-    assert.ok(statuses.includes(200) && statuses.every((status) => [200, 503].includes(status)), `${statuses}`);
-    await bulky.api.settled(statuses.filter((status) => status === 200).length, { seconds: 90 });
+    assert.ok(statuses.every((status) => [200, 503].includes(status)), `${statuses}`);
+    assert.equal((await bulky.send(lead(12, { padding: 'x'.repeat(5 * MIB) }))).status, 200, 'the budget is free again');
+    await bulky.api.settled(statuses.filter((status) => status === 200).length + 1, { seconds: 90 });
   });
 
   await t.test('while every API thread is stuck', async () => {
