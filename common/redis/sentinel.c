@@ -1,5 +1,7 @@
 #include "common/redis/sentinel.h"
 
+#include <pthread.h>
+
 #include <stdio.h>
 
 #include "common/base/clock.h"
@@ -10,6 +12,22 @@
 
 /* Asking a silent Sentinel holds up the caller, so do it seldom once all of them are. */
 #define RECHECK_SILENT_MS 3000
+
+/*
+ * With every Sentinel away, the master that they last named is still the best guess, also for a
+ * thread that has never asked. Stores `master` if it is `fresh`, and otherwise fills it.
+ */
+static void share_master(struct endpoint *master, bool fresh)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static struct endpoint last_named;
+    pthread_mutex_lock(&lock);
+    if (fresh)
+        last_named = *master;
+    else
+        *master = last_named;
+    pthread_mutex_unlock(&lock);
+}
 
 static bool ask_favourite(struct sentinels *sentinels, const struct redis_url *url,
                           struct arena *arena, struct error *error)
@@ -61,9 +79,9 @@ bool sentinel_find_master(struct sentinels *sentinels, const struct redis_url *u
     if (clock_monotonic_ms() < sentinels->recheck_ms)
         return true;
 
-    /* With every Sentinel away, the master that they last named is still the best guess. */
     size_t most = sentinels->recheck_ms ? 1 : url->endpoint_count;
-    if (!ask_around(sentinels, url, most, arena, error) && sentinels->master.port == 0)
+    share_master(&sentinels->master, ask_around(sentinels, url, most, arena, error));
+    if (sentinels->master.port == 0)
         return false;
     bool all_silent = sentinels->silent_count >= url->endpoint_count;
     sentinels->recheck_ms = clock_monotonic_ms() + (all_silent ? RECHECK_SILENT_MS : RECHECK_MS);
