@@ -50,6 +50,7 @@ struct settings {
 
     const char *pancake_base_url;
     int pancake_timeout_ms;
+    int event_archive_days, archive_retention_days, history_days;
 };
 
 extern struct settings settings;

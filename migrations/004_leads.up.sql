@@ -127,7 +127,10 @@ CREATE TABLE hookfleet.notifications (
     message text NOT NULL,
     PRIMARY KEY (tenant_id, id)
 );
-CREATE INDEX notifications_by_recipient ON hookfleet.notifications (recipient_id, id);
+CREATE INDEX notifications_by_recipient ON hookfleet.notifications (recipient_id, id)
+    WHERE recipient_id IS NOT NULL;
+CREATE INDEX notifications_for_admins ON hookfleet.notifications (tenant_id, id)
+    WHERE recipient_id IS NULL;
 CALL hookfleet.open_to_tenants('hookfleet.notifications', 'SELECT, INSERT, UPDATE');
 -- The operator, who is an admin but no user, sees them all.
 CREATE POLICY people_see_their_own ON hookfleet.notifications AS RESTRICTIVE USING (

@@ -99,4 +99,4 @@ CREATE CONSTRAINT TRIGGER timetable_change AFTER UPDATE ON hookfleet.connections
 
 -- Less than every id made from that instant on, so that a primary key finds old rows.
 CREATE FUNCTION hookfleet.first_id_at(instant timestamptz) RETURNS uuid LANGUAGE sql STABLE
-    RETURN rpad(lpad(to_hex(hookfleet.microseconds(instant) / 1000), 12, '0'), 32, '0')::uuid;
+    RETURN rpad(lpad(to_hex(greatest(hookfleet.microseconds(instant), 0) / 1000), 12, '0'), 32, '0')::uuid;

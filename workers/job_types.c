@@ -3,6 +3,7 @@
 #include "workers/changes/execute.h"
 #include "workers/commands/commands.h"
 #include "workers/connections/run.h"
+#include "workers/crons/events.h"
 #include "workers/crons/retention.h"
 #include "workers/crons/runs.h"
 #include "workers/deliveries/delivery.h"
@@ -13,7 +14,9 @@
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
+#include "workers/pancake/recovery.h"
 #include "workers/pancake/sources.h"
+#include "workers/pancake/watch.h"
 #include "workers/webhooks/webhooks.h"
 
 static const struct job_type job_types[] = {
@@ -40,8 +43,23 @@ static const struct job_type job_types[] = {
      .review = ledger_review},
     {.name = "pancake.lead", .run = leads_run, .record_death = leads_record_death},
     {.name = "webhook.received", .run = webhooks_run, .record_death = event_log_record_deaths},
+    {.name = "pancake.polled", .run = leads_run, .record_death = leads_record_death},
+    {.name = "pancake.reconciled", .run = leads_run, .record_death = leads_record_death},
+    {.name = "pancake.backfilled", .run = leads_run, .record_death = leads_record_death},
+    {.name = "pancake.watch",
+     .run = pancake_watch_run,
+     .most_at_once = PANCAKE_WATCHES_AT_ONCE,
+     .record = cron_runs_record},
+    CONNECTION_JOB_TYPE("pancake.sources", pancake_sources_perform),
+    CONNECTION_JOB_TYPE("pancake.poll", pancake_poll_perform),
+    CONNECTION_JOB_TYPE("pancake.reconcile", pancake_reconcile_perform),
+    CONNECTION_JOB_TYPE("pancake.reconcile_again", pancake_reconcile_again_perform),
+    CONNECTION_JOB_TYPE("pancake.backfill", pancake_backfill_perform),
     CONNECTION_JOB_TYPE("pancake.test", pancake_test_perform),
     {.name = "connections.lapsed", .run = connection_runs_end_lapsed, .record = cron_runs_record},
+    {.name = "events.retry", .perform = events_retry_perform, .record = cron_runs_record},
+    {.name = "events.hide_tests", .perform = events_hide_tests_perform, .record = cron_runs_record},
+    {.name = "events.archive", .perform = events_archive_perform, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
     {.name = "change.execute", .run = changes_run, .most_at_once = 1, .record = ledger_record},
     {.name = "change.merge", .run = changes_run, .most_at_once = 1, .record = ledger_record},

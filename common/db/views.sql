@@ -25,7 +25,10 @@ SELECT id, status, connection_id AS "connectionId", record_id AS "recordId",
     job_id AS "jobId", duplicate_of AS "duplicateOf", is_test AS "isTest", address, attempts,
     replay AS "replayCount", replayed_at AS "replayedAt",
     received_at AS "receivedAt", processed_at AS "processedAt",
-    tenant_id IS NULL AS _unmatched
+    CASE WHEN job_type IN ('pancake.polled', 'pancake.reconciled', 'pancake.backfilled')
+        THEN split_part(job_type, '.', 2) ELSE 'webhook' END AS origin,
+    coalesce(auto_retries, 0) AS "retryCount",
+    hidden_at AS _hidden_at, tenant_id IS NULL AS _unmatched
 FROM hookfleet.events
 
 -- name: job_view

@@ -11,7 +11,8 @@ replayable AS (
     FOR NO KEY UPDATE
 ), replayed AS (
     UPDATE hookfleet.events
-    SET status = 'received', replay = replay + 1, replayed_at = now(), error_message = NULL
+    SET status = 'received', replay = replay + 1, replayed_at = now(), error_message = NULL,
+        auto_retries = NULL
     WHERE id IN (SELECT id FROM replayable)
     RETURNING id, tenant_id, connection_id, job_type, replay, headers, body
 ), queued AS (

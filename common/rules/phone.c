@@ -68,13 +68,26 @@ static void simplify(const char *typed, char text[static MOST_CHARACTERS + 1])
     text[used] = '\0';
 }
 
-/* The letter O is a zero where it touches a digit and no other letter. */
+/*
+ * Whether letters O that touch no digit are a group of their own in a number: "090.OOO.0003". One
+ * alone between spaces is not, as it is also a Vietnamese word.
+ */
+static bool is_group_of_zeros(const char *text, const char *start, const char *end)
+{
+    const char *gaps = end - start > 1 ? " .-" : ".-";
+    bool follows_digit = start - text >= 2 && strchr(gaps, start[-1]) && isdigit(start[-2]);
+    bool leads_digit = *end && strchr(gaps, *end) && isdigit(end[1]);
+    return end - start > 1 ? follows_digit || leads_digit : follows_digit && leads_digit;
+}
+
+/* The letter O is a zero where it is among digits and touches no other letter. */
 static void read_letters_as_zeros(char *text)
 {
     for (char *at = text; (at = strchr(at, 'o'));) {
         size_t count = strspn(at, "o");
         int before = at > text ? (unsigned char)at[-1] : ' ', after = (unsigned char)at[count];
-        if ((isdigit(before) || isdigit(after)) && !isalpha(before) && !isalpha(after))
+        if (!isalpha(before) && !isalpha(after) &&
+            (isdigit(before) || isdigit(after) || is_group_of_zeros(text, at, at + count)))
             memset(at, '0', count);
         at += count;
     }

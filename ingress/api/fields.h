@@ -48,6 +48,22 @@ struct api_field {
 #define API_CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define API_ITEM(...) (&(const struct api_field){__VA_ARGS__})
 
+/*
+ * The filters `from` and `to` on a column that holds when the row's id was made, give or take an
+ * hour. So a range of ids finds the rows, and the column needs no index.
+ */
+#define API_TIME_FILTERS(column_name)                                                              \
+    {"from", API_TIME,                                                                             \
+     .condition =                                                                                  \
+         "\"" column_name                                                                          \
+         "\" >= :from AND id >= hookfleet.first_id_at(:from::timestamptz - interval '1 hour')"},   \
+    {                                                                                              \
+        "to", API_TIME,                                                                            \
+            .condition =                                                                           \
+                "\"" column_name                                                                   \
+                "\" < :to AND id < hookfleet.first_id_at(:to::timestamptz + interval '1 hour')"    \
+    }
+
 /* An id that passed the check, and has yet to be looked up. */
 struct api_reference {
     const char *field, *id;

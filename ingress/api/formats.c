@@ -33,6 +33,13 @@ static bool is_slug(const char *text)
     return size > 0 && size <= 63 && !text[size] && !strchr("_-", text[0]);
 }
 
+static bool is_time_of_day(const char *text)
+{
+    static const char digits[] = "0123456789";
+    return strspn(text, digits) == 2 && text[2] == ':' && strspn(text + 3, digits) == 2 &&
+           !text[5] && text[3] <= '5' && strcmp(text, "24:00") <= 0;
+}
+
 /* A password is refused because a URL is shown and audited, as a secret must not be. */
 static bool is_web_url(const char *text)
 {
@@ -51,6 +58,7 @@ const struct api_format api_network = {is_network, "an IP address, or a network 
 const struct api_format api_phone_region = {phone_region_is_valid, "a country code such as VN"};
 const struct api_format api_slug = {
     is_slug, "up to 63 lower-case letters, digits, '-' and '_', beginning with a letter or digit"};
+const struct api_format api_time_of_day = {is_time_of_day, "a time of day such as 08:30"};
 const struct api_format api_time_zone = {zone_is_valid, "a time zone such as Asia/Ho_Chi_Minh"};
 const struct api_format api_web_url = {
     is_web_url, "an http or https URL with no user or password, whose host is not a private, "

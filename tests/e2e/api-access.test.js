@@ -28,11 +28,21 @@ describe('access to the API', () => {
       SELECT id, tenant_id, id, id, 'hubspot', 'Contact', '1', '{}' FROM hookfleet.record_types WHERE id = '${type.id}'`);
   }
 
+  function addRecovery({ id }) {
+    const from = `FROM hookfleet.connections WHERE id = '${id}'`;
+    return fleet.sql(`
+      INSERT INTO hookfleet.pancake_states (connection_id, tenant_id) SELECT id, tenant_id ${from};
+      INSERT INTO hookfleet.outages (connection_id, tenant_id, silent_since, started_at) SELECT id, tenant_id, now(), now() ${from};
+      INSERT INTO hookfleet.recovered_records SELECT tenant_id, id, now(), now(), 'r', 'polled' ${from};
+      INSERT INTO hookfleet.archived_events SELECT tenant_id, id, now(), 'r', '{}', '{}', '' ${from}`);
+  }
+
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
     const pancake = await Pancake.connect(api);
     await addTasks(api, pancake.branches[0].telesales[0]);
+    await addRecovery(pancake);
     await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
     const event = await pancake.event(lead(1));
     await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');

@@ -41,7 +41,9 @@ bool connection_run_commit(struct connection_run *run, struct db_transaction *tr
 static void skip(struct connection_run *run, const char *reason)
 {
     run->is_stopped = true;
-    json_object_set_new(run->result, "skipped", json_string(reason));
+    if (!is_test(run))
+        json_object_update_new(run->result,
+                               json_pack("{ss ss}", "status", "skipped", "reason", reason));
     if (has_flag(run->errand->job, "awaited"))
         verdict_give_up(run->errand->job, reason);
 }
@@ -110,8 +112,8 @@ static bool admit(struct connection_run *run, struct db_transaction *transaction
         return false;
     }
     const char *obstacle = find_obstacle(run);
-    if (!obstacle && run->task->is_due && !run->task->is_due(run, transaction))
-        obstacle = "nothing is due";
+    if (!obstacle && run->task->excuse)
+        obstacle = run->task->excuse(run, transaction);
     if (obstacle && !db_failed(transaction))
         skip(run, obstacle);
     if (obstacle || !await_turn(run) || !open_secret(run, transaction))
@@ -222,7 +224,7 @@ static void conclude(struct connection_run *run)
     }
     /* The connection's ERROR tells of a rejected key; a dead job for each tick would add nothing.
      */
-    if (connection_run_commit(run, transaction) && run->rejection)
+    if (connection_run_commit(run, transaction) && run->rejection && !errand->job->has_row)
         errand->job->verdict = JOB_SUCCEEDED;
     else
         complete_result(run);

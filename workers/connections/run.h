@@ -46,15 +46,15 @@ struct connection_task {
     bool
         ticks_often; /* so a tick neither waits for another run nor goes to the dead-letter queue */
 
-    /* Optional. Whether there is anything to do, asked with the connection locked. */
-    bool (*is_due)(struct connection_run *run, struct db_transaction *transaction);
+    /* Optional. Why there is nothing to do, or NULL. It is asked with the connection locked. */
+    const char *(*excuse)(struct connection_run *run, struct db_transaction *transaction);
 
     /* If it leaves the job succeeded, the credentials count as accepted. */
     void (*work)(struct connection_run *run);
 };
 
 /*
- * A job that finds nothing to do succeeds, with the reason as `skipped` in its result. One whose
+ * A job that finds nothing to do succeeds, with the `status` "skipped" and the `reason`. One whose
  * caller waits for it (`args.awaited`) never dies: its result tells of the failure.
  */
 void connection_run(struct errand *errand, const struct connection_task *task);

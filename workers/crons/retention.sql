@@ -29,3 +29,38 @@ DELETE FROM hookfleet.ticks WHERE timer_id = ANY (ARRAY(
     SELECT timer_id FROM hookfleet.ticks
     WHERE NOT is_built_in AND NOT EXISTS (SELECT FROM hookfleet.schedules WHERE id = timer_id)
     LIMIT :most))
+
+-- name: expire_notifications
+DELETE FROM hookfleet.notifications WHERE (tenant_id, id) IN (
+    SELECT tenants.id, old.id FROM hookfleet.tenants, LATERAL (
+        SELECT id FROM hookfleet.notifications
+        WHERE tenant_id = tenants.id AND id < hookfleet.first_id_at(now() - make_interval(days => :days))
+        ORDER BY id LIMIT :most) AS old
+    LIMIT :most)
+
+-- name: expire_audit_entries
+DELETE FROM hookfleet.audit_log WHERE (tenant_id, id) IN (
+    SELECT tenants.id, old.id FROM hookfleet.tenants, LATERAL (
+        SELECT id FROM hookfleet.audit_log
+        WHERE tenant_id = tenants.id AND id < hookfleet.first_id_at(now() - make_interval(days => :days))
+        ORDER BY id LIMIT :most) AS old
+    LIMIT :most)
+
+-- name: expire_archived_events
+DELETE FROM hookfleet.archived_events WHERE (tenant_id, id) IN (
+    SELECT tenants.id, old.id FROM hookfleet.tenants, LATERAL (
+        SELECT id FROM hookfleet.archived_events
+        WHERE tenant_id = tenants.id AND id < hookfleet.first_id_at(now() - make_interval(days => :days))
+        ORDER BY id LIMIT :most) AS old
+    LIMIT :most)
+
+-- name: expire_outages
+DELETE FROM hookfleet.outages WHERE id = ANY (ARRAY(
+    SELECT id FROM hookfleet.outages
+    WHERE id < hookfleet.first_id_at(now() - make_interval(days => :days)) AND ended_at IS NOT NULL
+    ORDER BY id LIMIT :most))
+
+-- name: expire_recovered_records
+DELETE FROM hookfleet.recovered_records WHERE ctid = ANY (ARRAY(
+    SELECT ctid FROM hookfleet.recovered_records WHERE found_at < now() - make_interval(days => :days)
+    ORDER BY found_at LIMIT :most FOR UPDATE SKIP LOCKED))

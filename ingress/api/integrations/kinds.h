@@ -21,7 +21,8 @@ struct integration_kind {
     bool has_token;
 
     /* The types of job behind its routes, each NULL if it has none: see workers/connections. */
-    const char *test_job, *sync_job;
+    const char *test_job, *sync_job, *backfill_job;
+    const char *sync_secret; /* without which a sync or a backfill is refused, if any */
     bool sync_needs_polling;
 };
 

@@ -7,6 +7,7 @@ static const struct api_field config_fields[] = {
     {"vipTagNames", API_LIST, .item = API_ITEM(.type = API_TEXT)},
     {"ipAllowlist", API_LIST, .item = API_ITEM(.format = &api_network)},
     {"timeZone", .format = &api_time_zone},
+    {"outageSilenceMinutes", API_INTEGER, .least = 1, .most = 100000},
     {0},
 };
 
@@ -29,4 +30,7 @@ const struct integration_kind integration_pancake = {
     .webhook_prefix = "/api/pancake/record/",
     .has_token = true,
     .test_job = "pancake.test",
+    .sync_job = "pancake.reconcile",
+    .backfill_job = "pancake.backfill",
+    .sync_secret = "apiKey",
 };

@@ -5,12 +5,7 @@
 static const struct api_view view = {.noun = "audit entry", .select = sql_audit_entry_view};
 
 static const struct api_field filters[] = {
-    {"action"},
-    {"userId", API_ID},
-    {"objectId", .most = 1024},
-    {"from", API_TIME, .column = "createdAt", .comparison = ">="},
-    {"to", API_TIME, .column = "createdAt", .comparison = "<"},
-    {0},
+    {"action"}, {"userId", API_ID}, {"objectId", .most = 1024}, API_TIME_FILTERS("createdAt"), {0},
 };
 
 static const struct api_route routes[] = {

@@ -11,7 +11,23 @@
 /* A filter may choose any number of events, so its statement gets far longer than others. */
 #define BULK_REPLAY_TIMEOUT_MS (60 * 60 * 1000)
 
-static const struct api_view view = {.noun = "event", .select = sql_event_view};
+static const struct api_view view = {
+    .noun = "event",
+    .select = sql_event_view,
+    .where = "_hidden_at IS NULL",
+};
+
+static void unpack_archived(struct api_call *call, json_t *object)
+{
+    (void)call;
+    json_object_update_missing(object, json_object_get(object, "_event"));
+}
+
+static const struct api_view archived_view = {
+    .noun = "archived event",
+    .select = sql_archived_event_view,
+    .present = unpack_archived,
+};
 
 static const struct api_view unmatched_view = {
     .noun = "event",
@@ -44,8 +60,8 @@ static const struct api_field filters[] = {
     {"accountId", API_ID},
     {"branchId", API_ID},
     {"isTest", API_BOOLEAN},
-    {"from", API_TIME, .column = "receivedAt", .comparison = ">="},
-    {"to", API_TIME, .column = "receivedAt", .comparison = "<"},
+    {"origin", .choices = API_CHOICES("webhook", "polled", "reconciled", "backfilled")},
+    API_TIME_FILTERS("receivedAt"),
     {0},
 };
 
@@ -58,7 +74,9 @@ static const struct api_field selection[] = {
 /* `body` is always text; where that cannot be exact, `bodyBase64` is. */
 static bool add_request(struct api_call *call)
 {
-    struct db_row row = db_row(api_query(call, sql_event_request, NULL), 0);
+    const char *sql =
+        call->route->view == &archived_view ? sql_archived_request : sql_event_request;
+    struct db_row row = db_row(api_query(call, sql, NULL), 0);
     struct bytes body = db_bytes(call->arena, row, "body");
     if (!body.data)
         return api_not_found(call, "event");
@@ -112,12 +130,20 @@ static const struct api_route routes[] = {
      .fields = filters, .view = &view},
     {"GET", "/api/events/{id}", "Read an event, with its headers and raw body", .access = API_ADMIN,
      .view = &view, .handler = add_request},
+    {"PATCH", "/api/events/{id}", "Mark an event and its ticket as a test, or as real",
+     .access = API_ADMIN, .fields = API_FIELDS({"isTest", API_BOOLEAN, .required = true}),
+     .view = &view, .sql = sql_mark_event, .audit = "event.marked"},
     {"POST", "/api/events/{id}/replay", "Replay an event that failed or was switched off",
      .access = API_ADMIN, .view = &view, .handler = replay_one, .audit = "event.replayed",
      .fills_outbox = true},
     {"POST", "/api/events/replay", "Replay events, chosen by their ids or by a filter",
      .access = API_ADMIN, .fields = selection, .handler = replay_many,
      .timeout_ms = BULK_REPLAY_TIMEOUT_MS, .audit = "events.replayed", .fills_outbox = true},
+    {"GET", "/api/archived-events", "List the archived events, without their bodies",
+     .access = API_ADMIN, .fields = API_FIELDS({"recordId", .most = 1024, .may_be_integer = true}),
+     .view = &archived_view},
+    {"GET", "/api/archived-events/{id}", "Read an archived event, with its headers and raw body",
+     .access = API_ADMIN, .view = &archived_view, .handler = add_request},
     {"GET", "/api/unmatched-events", "List the requests that matched no connection",
      .access = API_OPERATOR, .fields = filters, .view = &unmatched_view},
     {"GET", "/api/unmatched-events/{id}", "Read a request that matched no connection",

@@ -17,6 +17,12 @@ static bool narrow_to_own(struct api_call *call)
 {
     if (call->caller.access < API_ADMIN && !api_argument(call, "recipientId"))
         api_bind(call, "recipientId", call->caller.user_id);
+    if (call->caller.user_id && !api_argument(call, "recipientId")) {
+        static const char *const own_or_admins[] = {"\"recipientId\" = :caller_id::uuid",
+                                                    "\"recipientId\" IS NULL", NULL};
+        api_bind(call, "caller_id", call->caller.user_id);
+        call->listing.alternatives = own_or_admins;
+    }
     return true;
 }
 

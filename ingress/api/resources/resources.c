@@ -14,6 +14,7 @@ const struct api_resource *const api_resources[] = {
     &api_sources,
     &api_branches,
     &api_events,
+    &api_kpis,
     &api_accounts,
     &api_tickets,
     &api_tasks,

@@ -16,6 +16,7 @@ extern const struct api_resource api_events;
 extern const struct api_resource api_integrations;
 extern const struct api_resource api_jobs;
 extern const struct api_resource api_keys;
+extern const struct api_resource api_kpis;
 extern const struct api_resource api_modules;
 extern const struct api_resource api_notifications;
 extern const struct api_resource api_openapi;
@@ -50,3 +51,6 @@ bool api_open_change(struct api_call *call, const char *id, const char **status)
 
 /* Refuses the call unless `name`, the value of `field`, is NULL or a queue that it may name. */
 bool api_check_queue(struct api_call *call, const char *field, const char *name);
+
+/* Refuses the call if it has both `from` and `to`, and they are in the wrong order. */
+bool api_check_window(struct api_call *call);

@@ -23,8 +23,11 @@ static bool check_supported(struct api_call *call, const char *job_type, const c
            api_conflict(call, "the connection is DISCONNECTED; create a new one");
 }
 
-static bool check_live(struct api_call *call)
+static bool check_can_sync(struct api_call *call)
 {
+    const char *secret = kind_of(call)->sync_secret;
+    if (secret && !json_object_get(json_object_get(call->object, "secrets"), secret))
+        return api_invalid(call, "secrets.%s must be set on the connection first", secret);
     const char *status = json_get_text(call->object, "status");
     enum connection_state state;
     return (connection_state_parse(status, &state) && connection_state_is_live(state)) ||
@@ -66,11 +69,26 @@ static bool sync_now(struct api_call *call)
     if (kind->sync_needs_polling && !json_is_true(json_object_get(call->object, "pollingEnabled")))
         return api_refuse(call, 400, "POLLING_DISABLED",
                           "pollingEnabled must be true for this connection to sync");
-    if (!check_live(call))
+    if (!check_can_sync(call))
         return false;
     struct job_order *order = new_order(call, kind->sync_job, json_pack("{sb}", "awaited", true));
     put_in_line(call, order);
     api_await_job(call, order);
+    return true;
+}
+
+static bool backfill(struct api_call *call)
+{
+    const char *type = kind_of(call)->backfill_job;
+    if (!check_supported(call, type, "backfill") || !api_check_window(call) ||
+        !check_can_sync(call))
+        return false;
+    struct job_order *order = new_order(call, type, json_copy(call->input));
+    put_in_line(call, order);
+    jobs_create(call->transaction, order, 1);
+    json_object_set_new(call->extra, "jobId", json_string(uuid_text(order->job.id).text));
+    json_object_update(call->notes, call->input);
+    json_object_update(call->notes, call->extra);
     return true;
 }
 
@@ -81,6 +99,12 @@ static bool check_polls(struct api_call *call)
 
 static const struct api_field polling[] = {{"enabled", API_BOOLEAN, .required = true}, {0}};
 
+static const struct api_field window[] = {
+    {"from", API_TIME, .required = true},
+    {"to", API_TIME, .required = true},
+    {0},
+};
+
 #define ON_A_CONNECTION .access = API_ADMIN, .bars_agents = true, .view = &api_connection_view
 
 static const struct api_route routes[] = {
@@ -89,6 +113,9 @@ static const struct api_route routes[] = {
     {"POST", "/api/integrations/{id}/sync-now", "Sync a connection, and wait for the result",
      ON_A_CONNECTION, .handler = sync_now, .audit = "connection.sync_requested",
      .fills_outbox = true},
+    {"POST", "/api/integrations/{id}/backfill", "Fetch what was modified in a window of time",
+     ON_A_CONNECTION, .fields = window, .handler = backfill, .status = 202,
+     .audit = "connection.backfill_requested", .fills_outbox = true},
     {"PATCH", "/api/integrations/{id}/polling", "Switch a connection's polling", ON_A_CONNECTION,
      .fields = polling, .handler = check_polls, .sql = sql_switch_polling,
      .audit = "connection.polling_changed"},

@@ -16,6 +16,8 @@ static const struct api_field new_tenant[] = {
     {"name", .required = true},
     {"timeZone", .format = &api_time_zone, .fallback = "\"Asia/Ho_Chi_Minh\""},
     {"phoneRegion", .format = &api_phone_region, .fallback = "\"VN\""},
+    {"opensAt", .format = &api_time_of_day, .fallback = "\"08:00\""},
+    {"closesAt", .format = &api_time_of_day, .fallback = "\"22:00\""},
     {0},
 };
 
@@ -23,6 +25,8 @@ static const struct api_field changes[] = {
     {"name"},
     {"timeZone", .format = &api_time_zone},
     {"phoneRegion", .format = &api_phone_region},
+    {"opensAt", .format = &api_time_of_day},
+    {"closesAt", .format = &api_time_of_day},
     {0},
 };
 

@@ -25,8 +25,7 @@ static const struct api_field filters[] = {
     {"status", .choices = statuses},
     {"reason", .choices = API_CHOICES("new_account", "phone_changed", "new_source", "new_vip_tag")},
     {"isTest", API_BOOLEAN},
-    {"from", API_TIME, .column = "createdAt", .comparison = ">="},
-    {"to", API_TIME, .column = "createdAt", .comparison = "<"},
+    API_TIME_FILTERS("createdAt"),
     {0},
 };
 

@@ -3,6 +3,7 @@ export { Authority } from './certificates.js';
 export { draft, op, recordType } from './changes.js';
 export { Client } from './client.js';
 export { Cluster } from './cluster.js';
+export { ageEvents, idAt, runCron } from './crons.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
 export { request } from './http.js';
 export { Pancake, lead } from './pancake.js';
