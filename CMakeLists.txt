@@ -31,6 +31,7 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET hiredis icu-uc jansson libc
 pkg_check_modules(LIBEVENT REQUIRED IMPORTED_TARGET libevent_core)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 find_library(CCTZ cctz REQUIRED)
+find_library(CSV csv REQUIRED)
 find_library(HTTP_PARSER http_parser REQUIRED)
 find_library(PHONENUMBER phonenumber REQUIRED)
 
@@ -41,6 +42,7 @@ include_directories(${PROJECT_SOURCE_DIR} ${EMBED_DIR})
 function(add_folder folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c ${folder}/*.cc)
   file(GLOB_RECURSE texts CONFIGURE_DEPENDS ${folder}/*.sql ${folder}/*.lua)
+  list(FILTER sources EXCLUDE REGEX "/cli/main\\.c$")
   embed_texts(headers ${texts})
   add_library(${folder} STATIC ${sources} ${headers})
   target_link_libraries(${folder} PUBLIC ${ARGN})
@@ -54,11 +56,10 @@ embed_migrations(common)
 set_source_files_properties(common/base/version.c
   PROPERTIES COMPILE_DEFINITIONS HOOKFLEET_VERSION="${PROJECT_VERSION}")
 
-file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.c)
-file(GLOB_RECURSE cli_texts CONFIGURE_DEPENDS cli/*.sql)
-embed_texts(cli_headers ${cli_texts})
-add_executable(hookfleet ${cli_sources} ${cli_headers})
-target_link_libraries(hookfleet PRIVATE ingress scheduler workers)
+# All of the program but main() is a library too, so that tests can link it.
+add_folder(cli ingress scheduler workers ${CSV})
+add_executable(hookfleet cli/main.c)
+target_link_libraries(hookfleet PRIVATE cli)
 
 if(HOOKFLEET_TESTS)
   enable_testing()

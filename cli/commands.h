@@ -8,6 +8,7 @@ extern const struct command cron_command;
 extern const struct command dlq_command;
 extern const struct command doctor_command;
 extern const struct command enqueue_command;
+extern const struct command import_command;
 extern const struct command ingress_command;
 extern const struct command migrate_command;
 extern const struct command pause_command;

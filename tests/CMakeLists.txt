@@ -3,7 +3,7 @@ pkg_check_modules(CUNIT REQUIRED IMPORTED_TARGET cunit)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
-target_link_libraries(test_support PUBLIC ingress workers PkgConfig::CUNIT)
+target_link_libraries(test_support PUBLIC cli PkgConfig::CUNIT)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS unit/*_test.c integration/*_test.c)
 foreach(source ${test_sources})

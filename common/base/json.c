@@ -127,6 +127,28 @@ void json_write_string(struct buffer *out, struct bytes text)
     buffer_add(out, "\"", 1);
 }
 
+static bool is_storable(json_t *value, int depth)
+{
+    if (depth > JSON_DEEPEST_STORABLE)
+        return false;
+    const char *key;
+    size_t index;
+    json_t *member;
+    json_object_foreach (value, key, member)
+        if (!is_storable(member, depth + 1))
+            return false;
+    json_array_foreach (value, index, member)
+        if (!is_storable(member, depth + 1))
+            return false;
+    return !json_is_string(value) ||
+           utf8_is_clean((struct bytes){json_string_value(value), json_string_length(value)});
+}
+
+bool json_is_storable(json_t *value)
+{
+    return is_storable(value, 1);
+}
+
 const char *json_get_text(const json_t *object, const char *key)
 {
     return json_string_value(json_object_get(object, key));

@@ -19,6 +19,10 @@ void json_write(struct buffer *out, const json_t *value);
 /* Writes any bytes as a JSON string, with U+FFFD for NUL and for what is not UTF-8. */
 void json_write_string(struct buffer *out, struct bytes text);
 
+/* Whether Postgres can store `value`, and give it back as it was. */
+#define JSON_DEEPEST_STORABLE 32
+bool json_is_storable(json_t *value);
+
 /* The string under `key`, or NULL if there is none. */
 const char *json_get_text(const json_t *object, const char *key);
 

@@ -20,6 +20,14 @@ bool utf8_is_clean(struct bytes text)
     return true;
 }
 
+size_t utf8_length(const char *text)
+{
+    size_t count = 0;
+    for (; *text; text++)
+        count += (*text & 0xC0) != 0x80;
+    return count;
+}
+
 char *utf8_clean(struct arena *arena, struct bytes text, size_t most)
 {
     if (text.size <= most && utf8_is_clean(text))

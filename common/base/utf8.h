@@ -11,6 +11,9 @@ size_t utf8_character_size(struct bytes text);
 /* Whether `text` is UTF-8 with no NUL. */
 bool utf8_is_clean(struct bytes text);
 
+/* How many characters the UTF-8 `text` has. */
+size_t utf8_length(const char *text);
+
 /* A copy without NULs, with U+FFFD for each invalid byte, cut between characters to `most` bytes.
  */
 char *utf8_clean(struct arena *arena, struct bytes text, size_t most);

@@ -8,5 +8,8 @@ enum {
     TASK_LONGEST_PRIORITY = 50,
 };
 
+/* How long an import of tasks can be undone. */
+#define TASK_UNDO_DAYS 30
+
 /* Each ends with NULL. */
 extern const char *const task_statuses[], *const task_stages[], *const task_work_item_types[];

@@ -7,8 +7,6 @@
 #include "common/base/uuid.h"
 #include "common/rules/timestamp.h"
 
-#define DEEPEST_JSON 32
-
 static json_t *check_value(struct api_check *check, const char *path, const struct api_field *field,
                            json_t *value);
 
@@ -26,14 +24,6 @@ static json_t *new_text(struct api_check *check, const char *text)
 static bool is_clean(const json_t *text)
 {
     return utf8_is_clean((struct bytes){json_string_value(text), json_string_length(text)});
-}
-
-static int64_t count_characters(const char *text)
-{
-    int64_t count = 0;
-    for (; *text; text++)
-        count += (*text & 0xC0) != 0x80;
-    return count;
 }
 
 static json_t *check_choice(struct api_check *check, const char *path, const char *const *choices,
@@ -61,7 +51,7 @@ static json_t *check_text(struct api_check *check, const char *path, const struc
         return refuse(check, path, "text");
     if (!field->may_be_blank && !text[strspn(text, " \t\r\n")])
         return refuse(check, path, "text that is not blank");
-    int64_t count = count_characters(text), most = api_field_most(field);
+    int64_t count = (int64_t)utf8_length(text), most = api_field_most(field);
     if (count < field->least || count > most)
         return refuse(check, path,
                       arena_format(check->arena, "at %s %" PRId64 " characters long",
@@ -122,23 +112,6 @@ static json_t *check_integer(struct api_check *check, const char *path,
     return json_keep(check->arena, json_integer(number));
 }
 
-/* Whether Postgres can store `value`, and give it back as it was. */
-static bool is_storable(json_t *value, int depth)
-{
-    if (depth > DEEPEST_JSON)
-        return false;
-    const char *key;
-    size_t index;
-    json_t *member;
-    json_object_foreach (value, key, member)
-        if (!is_storable(member, depth + 1))
-            return false;
-    json_array_foreach (value, index, member)
-        if (!is_storable(member, depth + 1))
-            return false;
-    return !json_is_string(value) || is_clean(value);
-}
-
 static json_t *check_object(struct api_check *check, const char *path,
                             const struct api_field *field, json_t *value)
 {
@@ -146,10 +119,10 @@ static json_t *check_object(struct api_check *check, const char *path,
         return refuse(check, path, "an object");
     if (field->fields)
         return api_check_fields(check, path, field->fields, value);
-    if (!is_storable(value, 1))
-        return refuse(
-            check, path,
-            arena_format(check->arena, "UTF-8 with no NUL, nested at most %d deep", DEEPEST_JSON));
+    if (!json_is_storable(value))
+        return refuse(check, path,
+                      arena_format(check->arena, "UTF-8 with no NUL, nested at most %d deep",
+                                   JSON_DEEPEST_STORABLE));
     return value;
 }
 

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "common/net/guard.h"
+#include "common/rules/email.h"
 #include "common/rules/phone.h"
 #include "common/rules/zone.h"
 #include "common/settings.h"
@@ -14,12 +15,6 @@ static bool has_space_or_control(const char *text)
         if ((unsigned char)*text <= ' ' || *text == '\x7F')
             return true;
     return false;
-}
-
-static bool is_email(const char *text)
-{
-    const char *at = strchr(text, '@');
-    return at && at > text && at[1] && !strchr(at + 1, '@') && !has_space_or_control(text);
 }
 
 static bool is_network(const char *text)
@@ -53,7 +48,7 @@ static bool is_web_url(const char *text)
     return valid && guard_permits_url(text, settings.allow_nets);
 }
 
-const struct api_format api_email = {is_email, "an e-mail address"};
+const struct api_format api_email = {email_is_valid, "an e-mail address"};
 const struct api_format api_network = {is_network, "an IP address, or a network like 192.0.2.0/24"};
 const struct api_format api_phone_region = {phone_region_is_valid, "a country code such as VN"};
 const struct api_format api_slug = {
