@@ -1,3 +1,5 @@
+DELETE FROM hookfleet.crons WHERE name = 'task-deadlines';
+DELETE FROM hookfleet.topics WHERE name IN ('task.sla_nearing', 'task.sla_passed');
 -- The policies go with the functions that they call, which in turn hold on to the tables.
 DROP FUNCTION hookfleet.contributed_tasks, hookfleet.owns_task(uuid),
     hookfleet.owns_task(uuid, uuid) CASCADE;

@@ -210,3 +210,10 @@ END $$;
 
 REVOKE EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates FROM PUBLIC;
 GRANT EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates TO hookfleet_api;
+
+INSERT INTO hookfleet.crons (name, description, cron, scope, job_type) VALUES
+    ('task-deadlines', 'Tells of tasks that near or pass their deadline', '* * * * *', 'fleet',
+        'task.deadlines');
+INSERT INTO hookfleet.topics (name, description) VALUES
+    ('task.sla_nearing', 'An open task is nearing its deadline. The data is the notification'),
+    ('task.sla_passed', 'An open task has passed its deadline. The data is the notification');

@@ -17,6 +17,7 @@
 #include "workers/pancake/recovery.h"
 #include "workers/pancake/sources.h"
 #include "workers/pancake/watch.h"
+#include "workers/tasks/deadlines.h"
 #include "workers/webhooks/webhooks.h"
 
 static const struct job_type job_types[] = {
@@ -63,6 +64,7 @@ static const struct job_type job_types[] = {
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
     {.name = "change.execute", .run = changes_run, .most_at_once = 1, .record = ledger_record},
     {.name = "change.merge", .run = changes_run, .most_at_once = 1, .record = ledger_record},
+    {.name = "task.deadlines", .perform = task_deadlines_perform, .record = cron_runs_record},
     {.name = "webhook.rejected", .run = rejected_webhooks_run},
 };
 

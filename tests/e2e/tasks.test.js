@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { describe, it } from 'node:test';
 
-import { Pancake, fleetForSuite, lead, range } from './support/index.js';
+import { Pancake, Receiver, fleetForSuite, lead, range, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 const titles = async (client, query) => (await client.all('/tasks', query)).map((task) => task.title);
@@ -10,7 +10,17 @@ const inMinutes = (minutes) => new Date(Date.now() + minutes * 60_000).toISOStri
 const force = (client, task, fields) => client.patch(`/tasks/${task.id}`, { ...fields, force: true });
 
 describe('tasks', () => {
-  const fleet = fleetForSuite();
+  const fleet = fleetForSuite({ settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
+
+  async function runCron(name) {
+    const [{ id }] = await fleet.operator.get('/fleet/crons', { name });
+    const { jobId } = await fleet.operator.post(`/fleet/crons/${id}/run`);
+    const { state, error } = await until(`${name} to run`, async () => {
+      const { lastRun } = await fleet.operator.get(`/fleet/crons/${id}`);
+      return lastRun?.jobId === jobId && lastRun;
+    });
+    assert.equal(state, 'succeeded', error);
+  }
 
   /** A task with a person in each relation to it. */
   async function cast() {
@@ -179,6 +189,52 @@ describe('tasks', () => {
     assert.deepEqual(await titles(me, { sla: 'nearing' }), ['20', '40']);
     assert.deepEqual(await titles(me, { sla: 'passed' }), ['-90', '-5']);
     assert.deepEqual(await titles(me, { dueBefore: inMinutes(9999), limit: 2 }), ['-90', '-5', '20', '40', '600']);
+  });
+
+  it('tells once of a deadline that nears and once when it passes, and again if it moves', async (t) => {
+    const { api, creator, assignee, task, path } = await cast();
+    const receiver = new Receiver();
+    t.after(() => receiver.close());
+    await api.post('/endpoints', { url: receiver.url, topics: ['task.sla_passed'] });
+    const told = async () => {
+      await runCron('task-deadlines');
+      return (await assignee.get('/notifications')).map(({ topic }) => topic.replace('task.sla_', '')).reverse();
+    };
+    const { updatedAt } = await force(creator, task, { slaDeadline: inMinutes(30) });
+    assert.deepEqual([await told(), await told()], [['nearing'], ['nearing']]);
+    await creator.patch(path, { title: 'A notice is no edit', updatedAt });
+    await fleet.sql(`SET session_replication_role = replica; UPDATE hookfleet.tasks SET sla_deadline = now() WHERE id = '${task.id}'`);
+    assert.deepEqual([await told(), await told()], [['nearing', 'passed'], ['nearing', 'passed']]);
+    await force(creator, task, { slaDeadline: inMinutes(10) });
+    assert.deepEqual(await told(), ['nearing', 'passed', 'nearing']);
+    await until('the delivery', async () => (await api.get('/deliveries'))[0]?.state === 'succeeded');
+  });
+
+  it('tells the creator if nobody is assigned, else the admins, and only of open tasks', async () => {
+    const { api, creator, admin } = await cast();
+    const late = { title: 'Late', slaDeadline: inMinutes(-1) };
+    const { id } = await creator.post('/tasks', late);
+    await creator.post('/tasks', { ...late, status: 'cancelled' });
+    await creator.post('/tasks', { ...late, slaDeadline: inMinutes(90) });
+    await creator.delete(`/tasks/${(await creator.post('/tasks', late)).id}`);
+    await fleet.sql(`INSERT INTO hookfleet.tasks (tenant_id, title, sla_deadline)
+      SELECT id, n, now() FROM hookfleet.tenants, generate_series(1, 600) n WHERE slug = '${api.slug}'`);
+    await runCron('task-deadlines');
+    assert.deepEqual((await creator.get('/notifications')).map((each) => [each.topic, each.subjectId]), [['task.sla_passed', id]]);
+    assert.equal((await admin.all('/notifications')).length, 600);
+  });
+
+  it('forgets an idempotency key after a day, and an import after 30', async () => {
+    const api = await fleet.tenant();
+    const create = (key) => api.call('POST', '/tasks', { title: key }, { 'idempotency-key': key });
+    await Promise.all(['23 hours', '25 hours'].map(create));
+    await fleet.sql(`UPDATE hookfleet.idempotency_keys SET created_at = now() - key::interval WHERE key LIKE '% hours';
+      INSERT INTO hookfleet.task_imports SELECT gen_random_uuid(), id, age, 1, now() - age::interval
+      FROM hookfleet.tenants, unnest('{29 days, 31 days}'::text[]) age WHERE slug = '${api.slug}'`);
+    await runCron('retention');
+    await Promise.all(['23 hours', '25 hours'].map(create));
+    assert.deepEqual((await titles(api)).sort(), ['23 hours', '25 hours', '25 hours']);
+    assert.equal(await fleet.sql('SELECT file_name FROM hookfleet.task_imports'), '29 days');
   });
 
   it('finds Vietnamese with or without its accents', async () => {

@@ -1,5 +1,6 @@
 #include "workers/crons/retention.h"
 
+#include "common/rules/task.h"
 #include "common/settings.h"
 #include "workers/crons/retention.sql.h"
 #include "workers/crons/sweep.h"
@@ -8,6 +9,8 @@ static const struct sweep_rule rules[] = {
     {"jobs", sql_expire_jobs, &settings.job_retention_days},
     {"deliveries", sql_expire_deliveries, &settings.delivery_retention_days},
     {"rejectedEvents", sql_expire_rejected_events, DAYS(7)},
+    {"idempotencyKeys", sql_expire_idempotency_keys, DAYS(1)},
+    {"taskImports", sql_expire_task_imports, DAYS(TASK_UNDO_DAYS)},
     {"ticksOfRemovedSchedules", sql_expire_ticks, DAYS(0)},
     {"notifications", sql_expire_notifications, &settings.history_days},
     {"auditEntries", sql_expire_audit_entries, &settings.history_days},

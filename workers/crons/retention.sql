@@ -24,6 +24,17 @@ DELETE FROM hookfleet.events WHERE id = ANY (ARRAY(
     WHERE status IN ('auth_failed', 'ip_blocked') AND received_at < now() - make_interval(days => :days)
     LIMIT :most FOR UPDATE SKIP LOCKED))
 
+-- name: expire_idempotency_keys
+DELETE FROM hookfleet.idempotency_keys WHERE ctid = ANY (ARRAY(
+    SELECT ctid FROM hookfleet.idempotency_keys
+    WHERE created_at < now() - make_interval(days => :days)
+    LIMIT :most FOR UPDATE SKIP LOCKED))
+
+-- name: expire_task_imports
+DELETE FROM hookfleet.task_imports WHERE id = ANY (ARRAY(
+    SELECT id FROM hookfleet.task_imports WHERE created_at < now() - make_interval(days => :days)
+    LIMIT :most FOR UPDATE SKIP LOCKED))
+
 -- name: expire_ticks
 DELETE FROM hookfleet.ticks WHERE timer_id = ANY (ARRAY(
     SELECT timer_id FROM hookfleet.ticks
