@@ -208,8 +208,32 @@ BEGIN
     LIMIT most;
 END $$;
 
-REVOKE EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates FROM PUBLIC;
-GRANT EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates TO hookfleet_api;
+-- For words that are in many tasks: the newest `most` of those before a place. It finds nothing if
+-- the words are common just there, since reading those tasks in turn then fills a page sooner.
+CREATE FUNCTION hookfleet.distant_candidates(query tsquery, before uuid, most int)
+    RETURNS SETOF uuid LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_custom_plan
+    SET enable_seqscan = off AS $$
+BEGIN
+    IF (SELECT avg((words @@ query)::int) < 0.005 FROM (
+        SELECT words FROM hookfleet.tasks
+        WHERE tenant_id = hookfleet.current_tenant_id() AND NOT is_deleted
+            AND (before IS NULL OR place < before)
+        ORDER BY place DESC LIMIT 2000) AS nearby)
+    THEN
+        RETURN QUERY SELECT id FROM (
+            SELECT id, place FROM hookfleet.tasks
+            WHERE words @@ query AND NOT is_deleted AND tenant_id = hookfleet.current_tenant_id()
+            OFFSET 0) AS found -- which keeps the order below from choosing the index
+        WHERE before IS NULL OR place < before
+        ORDER BY place DESC LIMIT most;
+    END IF;
+END $$;
+
+REVOKE EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates,
+    hookfleet.distant_candidates FROM PUBLIC;
+GRANT EXECUTE ON FUNCTION hookfleet.contributed_tasks, hookfleet.search_candidates,
+    hookfleet.distant_candidates TO hookfleet_api;
 
 INSERT INTO hookfleet.crons (name, description, cron, scope, job_type) VALUES
     ('task-deadlines', 'Tells of tasks that near or pass their deadline', '* * * * *', 'fleet',

@@ -134,7 +134,7 @@ void sheet_rewind(struct sheet *sheet)
             return;
 }
 
-/* False if the record is only the header again, as in files that were joined together. */
+/* False for the header again, as in files that were joined, and for the end of a Markdown block. */
 static bool arrange(struct sheet *sheet, const struct record *record)
 {
     struct sheet_row *row = &sheet->row;
@@ -144,6 +144,8 @@ static bool arrange(struct sheet *sheet, const struct record *record)
     if (row->problem)
         return true;
 
+    if (record->count == 1 && text_equal(record->cells[0], "```"))
+        return false;
     bool is_header = true;
     for (size_t i = 0; sheet->columns[i].name; i++) {
         int position = sheet->header.positions[i];

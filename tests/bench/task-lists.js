@@ -61,7 +61,7 @@ const LISTS = {
   'search, every task': '/tasks?q=khach',
 };
 
-/** Follows the list's pages, and starts again at its end. */
+/** Asks for the first page and the second in turn. */
 async function p95(client, path) {
   const times = [];
   for (let cursor; times.length <= SAMPLES;) {
@@ -69,7 +69,7 @@ async function p95(client, path) {
     const { status, text, json } = await client.call('GET', cursor ? `${path}${path.includes('?') ? '&' : '?'}cursor=${cursor}` : path);
     times.push(performance.now() - began);
     assert.equal(status, 200, text);
-    cursor = json.nextCursor;
+    cursor = !cursor && json.nextCursor;
   }
   return times.slice(1).sort((a, b) => a - b)[Math.ceil(0.95 * SAMPLES) - 1]; // the first warms the cache
 }

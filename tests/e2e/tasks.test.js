@@ -159,14 +159,17 @@ describe('tasks', () => {
     const [me, other] = [await api.user(), await api.user()];
     for (const n of range(16)) {
       const author = n & 1 ? me : other;
-      const { id } = await author.post('/tasks', { title: String(n), assigneeId: n & 2 ? me.userId : null });
+      const { id } = await author.post('/tasks', { title: String(n), description: 'any', assigneeId: n & 2 ? me.userId : null });
       if (n & 4) await author.post(`/tasks/${id}/contributors`, { userId: me.userId, role: 'helper' });
     }
     const having = (bits) => range(16).reverse().filter((n) => n & bits).map(String);
     assert.deepEqual(await titles(me, { limit: 3 }), having(7));
     for (const [scope, bit] of [['created', 1], ['mine', 2], ['contributed', 4]]) {
       assert.deepEqual(await titles(me, { scope, limit: 3 }), having(bit));
+      assert.deepEqual(await titles(me, { scope, q: 'any' }), having(bit));
     }
+    const [{ tasks, nextCursor }] = await me.get('/tasks/board', { scope: 'contributed', limit: 7 });
+    assert.deepEqual([...tasks.map((task) => task.title), ...await titles(me, { scope: 'contributed', cursor: nextCursor })], having(4));
   });
 
   it('shows a board, whose columns go on in the list', async () => {
@@ -193,8 +196,7 @@ describe('tasks', () => {
 
   it('tells once of a deadline that nears and once when it passes, and again if it moves', async (t) => {
     const { api, creator, assignee, task, path } = await cast();
-    const receiver = new Receiver();
-    t.after(() => receiver.close());
+    const receiver = await Receiver.forTest(t);
     await api.post('/endpoints', { url: receiver.url, topics: ['task.sla_passed'] });
     const told = async () => {
       await runCron('task-deadlines');
@@ -248,13 +250,20 @@ describe('tasks', () => {
     for (const q of ['goi else', '&!']) assert.deepEqual(await titles(me, { q }), [], q);
   });
 
-  it('finds a word that is in more tasks than it would look up one by one', async () => {
+  it('finds words that are in too many tasks to look up, however long ago', async () => {
     const { api, creator, admin } = await cast();
-    await creator.post('/tasks', { title: 'Common' });
+    await creator.post('/tasks', { title: 'Old word' });
     await fleet.sql(`INSERT INTO hookfleet.tasks (tenant_id, title, created_at)
-      SELECT id, 'common ' || n, now() + n * interval '1 s' FROM hookfleet.tenants, generate_series(1, 5100) n WHERE slug = '${api.slug}'`);
-    assert.deepEqual((await admin.get('/tasks', { q: 'common', limit: 2 })).map((task) => task.title), ['common 5100', 'common 5099']);
-    assert.deepEqual(await titles(creator, { q: 'common' }), ['Common']);
+      SELECT id, CASE WHEN n <= 5050 OR n = 7000 THEN 'old word ' ELSE 'word ' END || n, now() + n * interval '1 s'
+      FROM hookfleet.tenants, generate_series(1, 7100) n WHERE slug = '${api.slug}'`);
+    const numbers = async (query) => {
+      const { data, nextCursor } = (await admin.call('GET', `/tasks?limit=2&${query}`)).json;
+      return [data.map((task) => task.title.match(/\d+/)[0]).join(), nextCursor];
+    };
+    assert.equal((await numbers('q=word'))[0], '7100,7099');
+    const [first, cursor] = await numbers('q=old');
+    assert.deepEqual([first, (await numbers(`q=old&cursor=${cursor}`))[0]], ['7000,5050', '5049,5048']);
+    for (const q of ['word', 'old']) assert.deepEqual(await titles(creator, { q }), ['Old word']);
   });
 
   describe('Idempotency-Key', () => {

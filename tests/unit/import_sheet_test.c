@@ -56,6 +56,7 @@ TEST(finds_the_header_and_its_separator)
     CHECK_TEXT(
         read_text("Name, list, May;;\r\n\r\n; PHONE Number ;Họ tên\r\n;1;\"Lê; Hoa\"\r\n;;\r\n"),
         "4:Lê; Hoa|1 ");
+    CHECK_TEXT(read_text("```csv\nname,phone_number\nA,1\n```"), "3:A|1 ");
     CHECK_TEXT(read_text("sep=|\rname|phone-number\rA|1\rB"), "3:A|1 4:B| ");
     CHECK_TEXT(read_text("name\tphone_number\n\t=\"01\"\nname\tphone_number\n\u00A0B \t2\t\n\x1A"),
                "2:|01 4:B|2 ");

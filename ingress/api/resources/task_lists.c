@@ -5,7 +5,7 @@
 #include "ingress/api/resources/tasks.h"
 #include "ingress/api/view.h"
 
-/* Words that are in more tasks than this are found sooner by reading the newest tasks in turn. */
+/* Looking up more tasks than this, one by one, is too slow a way to search. */
 enum {
     MOST_CANDIDATES = 5000
 };
@@ -24,7 +24,7 @@ const struct api_field task_filters[] = {
     {"workItemId", API_ID},
     {"sla", .choices = API_CHOICES("nearing", "passed"), .condition = "true"},
     {"dueBefore", API_TIME, .condition = sql_is_due_before},
-    {"q", .condition = "true"},
+    {"q", .condition = sql_holds_words},
     {0},
 };
 
@@ -43,6 +43,8 @@ static void narrow_to_scope(struct api_call *call)
                                           sql_is_only_contributed_to_by_caller, NULL};
     const char *scope = api_argument(call, "scope");
     api_bind(call, "caller", call->caller.user_id);
+    api_bind(call, "candidates", NULL);
+    api_bind(call, "contributions", NULL);
     if (text_equal(scope, "mine"))
         api_view_narrow(call, sql_is_assigned_to_caller);
     else if (text_equal(scope, "created"))
@@ -67,29 +69,52 @@ static void narrow_to_deadlines(struct api_call *call)
                                                          : sql_is_past_deadline);
 }
 
-static void narrow_to_words(struct api_call *call)
+static bool find_every_candidate(struct api_call *call)
 {
-    if (!api_argument(call, "q"))
-        return;
     const char *most = arena_format(call->arena, "%d", MOST_CANDIDATES + 1);
     struct db_row found =
         db_row(api_query(call, sql_find_candidates, DB_ARGUMENTS({"most", most})), 0);
     api_bind(call, "candidates", db_text(found, "ids"));
-    api_view_narrow(call, db_integer(found, "count") > MOST_CANDIDATES ? sql_holds_words
-                                                                       : sql_is_candidate);
+    return db_integer(found, "count") <= MOST_CANDIDATES;
+}
+
+/* The newest few will do if more than a page of them are the caller's and pass the filters. */
+static bool find_enough_candidates(struct api_call *call)
+{
+    if (call->listing.place)
+        return false;
+    api_bind(call, "candidates",
+             db_text(db_row(api_query(call, sql_find_distant_candidates, NULL), 0), "ids"));
+    return api_argument(call, "candidates") &&
+           json_get_text(api_view_list(call, &api_task_view, task_filters), "nextCursor");
+}
+
+/* The filter `q` keeps the candidates, or if there are none to go by, judges each task itself. */
+static void choose_candidates(struct api_call *call)
+{
+    if (!api_argument(call, "q"))
+        return;
+    const char *const *alternatives = call->listing.alternatives;
+    call->listing.alternatives = NULL; /* row security is quick enough on so few */
+    if (!find_every_candidate(call) && !find_enough_candidates(call)) {
+        api_bind(call, "candidates", NULL);
+        call->listing.alternatives = alternatives;
+    }
 }
 
 bool task_shape_list(struct api_call *call)
 {
     narrow_to_scope(call);
     narrow_to_deadlines(call);
-    narrow_to_words(call);
+    choose_candidates(call);
     return true;
 }
 
 bool task_show_board(struct api_call *call)
 {
     narrow_to_scope(call);
+    api_bind(call, "contributions",
+             db_text(db_row(api_query(call, sql_find_board_contributions, NULL), 0), "ids"));
     call->data = json_keep(call->arena, json_array());
     for (const char *const *stage = task_stages; *stage; stage++) {
         api_bind(call, "workflowStage", *stage);
