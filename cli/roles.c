@@ -4,13 +4,16 @@
 
 #include "cli/commands.h"
 #include "common/base/shutdown.h"
+#include "common/observe/reporter.h"
 #include "common/queue/job.h"
 #include "common/settings.h"
 #include "ingress/ingress.h"
+#include "ingress/monitor/monitor.h"
 #include "scheduler/scheduler.h"
 #include "workers/worker.h"
 
-static void prepare_to_run_long(void)
+/* What every role does before it runs, and after. */
+static bool begin_role(const struct invocation *call, struct error *error)
 {
     /*
      * Left alone, malloc raises these after each large body, and then keeps that much for good.
@@ -19,14 +22,21 @@ static void prepare_to_run_long(void)
     mallopt(M_MMAP_THRESHOLD, MIB);
     mallopt(M_TRIM_THRESHOLD, 8 * MIB);
     shutdown_listen();
+    reporter_start(call->command->name);
+    return monitor_start(error);
+}
+
+static int end_role(bool succeeded, const struct error *error)
+{
+    monitor_stop();
+    reporter_stop();
+    return succeeded ? EXIT_SUCCESS : command_failed(error);
 }
 
 static int run_ingress(struct invocation *call)
 {
-    (void)call;
     struct error error;
-    prepare_to_run_long();
-    return ingress_run(&error) ? EXIT_SUCCESS : command_failed(&error);
+    return end_role(begin_role(call, &error) && ingress_run(&error), &error);
 }
 
 const struct command ingress_command = {
@@ -46,8 +56,7 @@ static int run_worker(struct invocation *call)
             return command_misused(call, "--queues: \"%s\" is not a queue's name", queues[i]);
     }
     struct error error;
-    prepare_to_run_long();
-    return worker_run(queues, &error) ? EXIT_SUCCESS : command_failed(&error);
+    return end_role(begin_role(call, &error) && worker_run(queues, &error), &error);
 }
 
 const struct command worker_command = {
@@ -60,10 +69,8 @@ const struct command worker_command = {
 
 static int run_scheduler(struct invocation *call)
 {
-    (void)call;
     struct error error;
-    prepare_to_run_long();
-    return scheduler_run(&error) ? EXIT_SUCCESS : command_failed(&error);
+    return end_role(begin_role(call, &error) && scheduler_run(&error), &error);
 }
 
 const struct command scheduler_command = {

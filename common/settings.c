@@ -284,6 +284,22 @@ static const struct setting table[] = {
      .fallback = "info",
      .read = read_log_level,
      .value = &settings.log_level},
+    {.name = "HOOKFLEET_METRICS_LISTEN",
+     .help = "Where any role serves /metrics and /healthz, with no key",
+     .read = read_endpoint,
+     .value = &settings.metrics_listen},
+    {.name = "OTEL_EXPORTER_OTLP_ENDPOINT",
+     .help = "The OTLP/HTTP collector that spans are sent to",
+     .read = read_web_url,
+     .value = &settings.otlp_endpoint},
+    {.name = "OTEL_EXPORTER_OTLP_HEADERS",
+     .help = "Headers for that collector, as NAME=VALUE,NAME=VALUE",
+     .read = read_text,
+     .value = &settings.otlp_headers},
+    {.name = "OTEL_SERVICE_NAME",
+     .help = "The service that spans are from, if not hookfleet",
+     .read = read_text,
+     .value = &settings.service_name},
 };
 
 bool settings_load(unsigned needs, struct error *error)

@@ -47,6 +47,8 @@ struct settings {
     int job_retention_days;
 
     enum log_level log_level;
+    struct endpoint metrics_listen; /* its port is 0 if it is unset */
+    const char *otlp_endpoint, *otlp_headers, *service_name;
 
     const char *pancake_base_url;
     int pancake_timeout_ms;

@@ -1,7 +1,6 @@
 /* The event loop, and where each request goes from it. */
 #include "ingress/ingress.h"
 
-#include "common/base/shutdown.h"
 #include "common/base/version.h"
 #include "common/settings.h"
 #include "common/stores.h"
@@ -33,8 +32,7 @@ static void route(struct http_request *request, void *context)
 {
     struct ingress *ingress = context;
     if (text_equal(request->path, "/healthz")) {
-        request->response = (struct http_response){
-            .status = 200, .body = bytes_of("{\"data\":{\"status\":\"ok\"}}")};
+        request->response = HTTP_ALIVE;
         http_respond(request);
     } else if (text_equal(request->path, "/readyz")) {
         request->response = readiness(&ingress->webhooks, &request->arena);
@@ -42,12 +40,6 @@ static void route(struct http_request *request, void *context)
     } else if (!webhook_take(&ingress->webhooks, request)) {
         api_desk_serve(ingress->api, request);
     }
-}
-
-static void on_shutdown(int unused, short what, void *server)
-{
-    (void)unused, (void)what;
-    http_server_drain(server);
 }
 
 static void run_loop(struct ingress *ingress, struct event_base *base)
@@ -58,8 +50,7 @@ static void run_loop(struct ingress *ingress, struct event_base *base)
     log_info("started", "host", settings.listen.host, "port", LOG_NUMBER(settings.listen.port),
              "version", hookfleet_version);
 
-    event_base_once(base, shutdown_descriptor(), EV_READ, on_shutdown, ingress->server, NULL);
-    event_base_dispatch(base);
+    http_server_run(ingress->server);
 
     api_desk_close(ingress->api);
     directory_stop(ingress->webhooks.directory);
@@ -74,9 +65,11 @@ bool ingress_run(struct error *error)
         return false;
     struct event_base *base = must(event_base_new());
     struct ingress ingress = {0};
-    ingress.server = http_server_start(base, route, &ingress, error);
+    ingress.server = http_server_start(base, &settings.listen, route, &ingress, error);
     if (ingress.server)
         run_loop(&ingress, base);
+    else
+        error_set(error, error->kind, "HOOKFLEET_LISTEN: %s", error->message);
     event_base_free(base);
     return ingress.server != NULL;
 }

@@ -6,6 +6,8 @@
 #include "common/base/clock.h"
 #include "common/base/json.h"
 
+#define ROUTINE_LINES_PER_SECOND 100
+
 static const char *const level_names[] = {
     [LOG_DEBUG] = "debug",
     [LOG_INFO] = "info",
@@ -36,6 +38,17 @@ void log_open(const char *role, enum log_level least)
 bool log_wants(enum log_level level)
 {
     return level >= least_level;
+}
+
+enum log_level log_routine_level(void)
+{
+    static _Atomic int64_t second, lines;
+    int64_t now = clock_monotonic_ms() / 1000;
+    if (second != now) {
+        second = now;
+        lines = 0;
+    }
+    return ++lines <= ROUTINE_LINES_PER_SECOND ? LOG_INFO : LOG_DEBUG;
 }
 
 void log_write(enum log_level level, const char *const *words)

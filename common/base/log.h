@@ -17,6 +17,9 @@ void log_open(const char *role, enum log_level least);
 
 bool log_wants(enum log_level level);
 
+/* For what happens to every job: LOG_INFO for the first 100 lines of a second, then LOG_DEBUG. */
+enum log_level log_routine_level(void);
+
 /* A fixed message, then pairs of name and text: log_info("listening", "address", address). */
 #define log_debug(...) LOG_AT(LOG_DEBUG, __VA_ARGS__)
 #define log_info(...) LOG_AT(LOG_INFO, __VA_ARGS__)

@@ -44,6 +44,7 @@ void job_write_line(struct buffer *out, const struct job *job)
     write_integer(out, ",\"dueUs\":", job->due_us);
     write_integer(out, ",\"failures\":", job->failures);
     write_integer(out, ",\"snoozedSinceUs\":", job->snoozed_since_us);
+    write_text(out, ",\"traceparent\":", job->traceparent);
     write_text(out, ",\"payloadId\":", job->payload_id);
     write_integer(out, ",\"payloadSize\":", (int64_t)job->payload_size);
 
@@ -92,6 +93,7 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
         .due_us = get_instant(line, "dueUs"),
         .failures = get_count(line, "failures"),
         .snoozed_since_us = get_instant(line, "snoozedSinceUs"),
+        .traceparent = json_get_text(line, "traceparent"),
         .payload_id = json_get_text(line, "payloadId"),
         .payload_size = (size_t)json_get_integer(line, "payloadSize"),
         .args = json_object_get(line, "args"),
@@ -113,8 +115,9 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
 struct job job_copy(struct arena *arena, const struct job *job)
 {
     struct job copy = *job;
-    const char **texts[] = {&copy.type,     &copy.tenant, &copy.lane,   &copy.payload_id,
-                            &copy.entry_id, &copy.error,  &copy.result, &copy.context};
+    const char **texts[] = {&copy.type,       &copy.tenant,   &copy.lane,
+                            &copy.payload_id, &copy.entry_id, &copy.error,
+                            &copy.result,     &copy.context,  &copy.traceparent};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         *texts[i] = arena_text(arena, *texts[i]);
     copy.args = json_keep(arena, json_deep_copy(job->args));

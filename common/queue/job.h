@@ -39,6 +39,7 @@ struct job {
     int replay;                     /* how many times it has been replayed */
     int64_t created_us;             /* for a webhook, when it arrived */
     int64_t due_us;                 /* when it may run; 0 for at once */
+    const char *traceparent;        /* NULL unless it follows from something that is traced */
     json_t *args;                   /* NULL if it has none */
     struct bytes body;
 
@@ -52,14 +53,16 @@ struct job {
 
     /* Set by the queue, on a job that a worker has taken. */
     const char *queue, *entry_id;
+    int64_t taken_us;
     int crashes;  /* workers that died holding it */
     bool suspect; /* that happened at least once */
 
     /* Set by running it. */
     enum job_verdict verdict;
-    const char *error;   /* NULL if it succeeded */
-    const char *result;  /* JSON, or NULL */
-    const char *context; /* whatever its type's `run` has to tell its `perform` */
+    const char *error;        /* NULL if it succeeded */
+    const char *result;       /* JSON, or NULL */
+    const char *context;      /* whatever its type's `run` has to tell its `perform` */
+    const char *event_status; /* of the event whose row it wrote, if any */
     int64_t started_us;
 };
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "common/base/clock.h"
 #include "common/queue/lua/release.lua.h"
 #include "common/queue/script.h"
 #include "common/queue/upkeep.h"
@@ -19,6 +20,7 @@ static struct job *read_entry(struct arena *arena, const redisReply *entry)
     struct error error;
     if (!job_parse(arena, text, job, &error))
         *job = job_unreadable(arena, text, error.message);
+    job->taken_us = clock_now_us();
     job->entry_id = entry->element[0]->str;
     job->crashes = crashes ? (int)strtol(crashes->str, NULL, 10) : 0;
     job->suspect = job->crashes > 0;

@@ -6,6 +6,7 @@
 void api_await_job(struct api_call *call, struct job_order *order)
 {
     order->job.tenant = call->caller.tenant;
+    order->job.traceparent = api_traceparent(call);
     jobs_create(call->transaction, order, 1);
     call->awaited = order->job.id;
     json_object_set_new(call->notes, "jobId", json_string(uuid_text(call->awaited).text));

@@ -5,6 +5,7 @@
 
 #include "common/base/crypto.h"
 #include "common/base/log.h"
+#include "common/observe/trace.h"
 #include "common/queue/topics.h"
 #include "ingress/api/view.h"
 
@@ -143,6 +144,14 @@ bool api_end_transaction(struct api_call *call)
                  api_store_failed(call, &error);
     call->transaction = NULL;
     return ended;
+}
+
+const char *api_traceparent(struct api_call *call)
+{
+    struct trace trace;
+    return trace_parse(http_header(call->request, "traceparent"), &trace)
+               ? arena_text(call->arena, trace_text(trace).text)
+               : NULL;
 }
 
 static bool check_references(struct api_call *call, const struct api_reference *references)

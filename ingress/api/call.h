@@ -95,6 +95,9 @@ void api_publish(struct api_call *call, const char *topic, const struct api_view
  */
 MUST_CHECK bool api_end_transaction(struct api_call *call);
 
+/* For a job that follows from the call: its traceparent header, or NULL if it has no valid one. */
+const char *api_traceparent(struct api_call *call);
+
 /* api_check_fields(), then a look-up of what they refer to. NULL once it has refused the call. */
 json_t *api_check(struct api_call *call, const char *path, const struct api_field *fields,
                   json_t *given);

@@ -2,6 +2,8 @@
 
 #include "common/base/clock.h"
 #include "common/base/log.h"
+#include "common/observe/metrics.h"
+#include "common/observe/spans.h"
 #include "ingress/hooks/headers.h"
 #include "ingress/http/server.h"
 
@@ -17,25 +19,58 @@ struct webhook {
     struct webhooks *webhooks;
     const struct hook *hook;
     struct http_request *request;
-    bool authentic;
+    const char *rejection; /* NULL if it is authentic */
+    struct span span;
 };
 
-static void refuse(struct http_request *request, int status, const char *code, const char *message)
+/* `outcome` is for the metrics: "accepted", the status of a rejection, or what else went wrong. */
+static void respond(struct webhook *webhook, const char *outcome)
 {
-    http_set_error(request, status, code, message);
-    http_respond(request);
+    const char *type = webhook->hook->job_type;
+    metrics_count(METRIC_WEBHOOKS, type, outcome);
+    metrics_time(METRIC_WEBHOOK_DURATION, clock_now_us() - webhook->request->received_us, type);
+    http_respond(webhook->request);
+}
+
+static void refuse(struct webhook *webhook, int status, const char *code, const char *message)
+{
+    http_set_error(webhook->request, status, code, message);
+    respond(webhook, status == 429 ? "throttled" : "unavailable");
 }
 
 static void answer(struct task *task)
 {
     struct webhook *webhook = (struct webhook *)task;
-    if (webhook->authentic && !webhook->deposit.stored) {
-        refuse(webhook->request, 503, "UNAVAILABLE", "the webhook was not stored; send it again");
+    const struct job *job = &webhook->deposit.job;
+    bool is_lost = !webhook->rejection && !webhook->deposit.stored;
+    struct uuid_text id = uuid_text(job->id);
+    webhook->span.error = is_lost ? "not stored" : webhook->rejection;
+    webhook->span.attributes =
+        SPAN_ATTRIBUTES("messaging.message.id", id.text, "hookfleet.tenant", job->tenant);
+    spans_add(&webhook->span);
+    if (is_lost) {
+        refuse(webhook, 503, "UNAVAILABLE", "the webhook was not stored; send it again");
         return;
     }
-    log_debug("webhook answered", "job", uuid_text(webhook->deposit.job.id).text, "type",
-              webhook->deposit.job.type, "tenant", webhook->deposit.job.tenant);
-    http_respond(webhook->request);
+    enum log_level level = log_routine_level();
+    LOG_AT(level, webhook->rejection ? "webhook rejected" : "webhook accepted", "job", id.text,
+           "type", webhook->hook->job_type, "tenant", job->tenant, "status", webhook->rejection,
+           "traceparent", job->traceparent);
+    respond(webhook, webhook->rejection ? webhook->rejection : "accepted");
+}
+
+/* Has the job follow from our own span if that is sent, and otherwise from the sender's, if any. */
+static void join_trace(struct webhook *webhook, struct job *job)
+{
+    struct http_request *request = webhook->request;
+    struct trace trace = trace_join(http_header(request, "traceparent"), job->id);
+    if (spans_are_wanted()) {
+        webhook->span = (struct span){"webhook", SPAN_SERVER, trace_step(trace), trace.span_id,
+                                      request->received_us};
+        trace = webhook->span.trace;
+    }
+    if (trace.span_id)
+        job->traceparent = arena_text(&request->arena, trace_text(trace).text);
 }
 
 static json_t *describe(struct http_request *request, const struct verification *verification)
@@ -64,8 +99,9 @@ static void store(struct webhook *webhook, const struct verification *verificati
         .args = describe(request, verification),
         .body = request->body,
     };
-    webhook->authentic = !verification->rejection;
-    if (webhook->authentic) {
+    join_trace(webhook, job);
+    webhook->rejection = verification->rejection;
+    if (!webhook->rejection) {
         job->type = webhook->hook->job_type;
         job->tenant = verification->connection
                           ? arena_text(&request->arena, verification->connection->tenant)
@@ -96,7 +132,7 @@ static void verify_again(struct task *task)
         return;
     }
     if (!directory_is_current(webhook->webhooks->directory)) {
-        refuse(request, 503, "UNAVAILABLE", "the connection cannot be looked up; send it again");
+        refuse(webhook, 503, "UNAVAILABLE", "the connection cannot be looked up; send it again");
         return;
     }
     switch (rejections_add(&webhook->webhooks->rejections, request->client, clock_monotonic_ms())) {
@@ -104,10 +140,10 @@ static void verify_again(struct task *task)
         store(webhook, &verification);
         break;
     case REJECTION_COUNTED:
-        http_respond(request);
+        respond(webhook, verification.rejection);
         break;
     case REJECTION_THROTTLED:
-        refuse(request, 429, "TOO_MANY_REQUESTS", "too many unauthenticated requests");
+        refuse(webhook, 429, "TOO_MANY_REQUESTS", "too many unauthenticated requests");
         break;
     }
 }

@@ -16,6 +16,10 @@ struct http_response {
     const char *allow;        /* for a 405 */
 };
 
+/* The answer to /healthz. */
+#define HTTP_ALIVE                                                                                 \
+    ((struct http_response){.status = 200, .body = bytes_of("{\"data\":{\"status\":\"ok\"}}")})
+
 /* Only one thread at a time has a request: the loop's, or the one that it was posted to. */
 struct http_request {
     struct arena arena; /* released once the response is on its way */

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "common/base/clock.h"
+#include "common/base/shutdown.h"
 #include "common/settings.h"
 #include "ingress/http/client.h"
 
@@ -118,28 +119,26 @@ static bool listen_on(struct http_server *server, const struct endpoint *endpoin
     struct addrinfo *found, wanted = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE};
     int failure = getaddrinfo(endpoint->host, port, &wanted, &found);
     if (failure)
-        return fail(error, ERROR_MISCONFIGURED, "HOOKFLEET_LISTEN: %s: %s", endpoint->host,
-                    gai_strerror(failure));
+        return fail(error, ERROR_MISCONFIGURED, "%s: %s", endpoint->host, gai_strerror(failure));
 
     unsigned options =
         LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE | LEV_OPT_REUSEABLE_PORT;
     server->listener = evconnlistener_new_bind(server->base, on_accept, server, options, BACKLOG,
                                                found->ai_addr, (int)found->ai_addrlen);
     if (!server->listener)
-        error_set(error, ERROR_MISCONFIGURED, "HOOKFLEET_LISTEN: cannot listen on %s:%s: %m",
-                  endpoint->host, port);
+        error_set(error, ERROR_MISCONFIGURED, "cannot listen on %s:%s: %m", endpoint->host, port);
     freeaddrinfo(found);
     return server->listener != NULL;
 }
 
-struct http_server *http_server_start(struct event_base *base, http_handler *handler, void *context,
-                                      struct error *error)
+struct http_server *http_server_start(struct event_base *base, const struct endpoint *endpoint,
+                                      http_handler *handler, void *context, struct error *error)
 {
     struct http_server *server = must_allocate(sizeof *server);
     *server = (struct http_server){
         .base = base, .handler = handler, .context = context, .most_clients = find_most_clients()};
     TAILQ_INIT(&server->clients);
-    if (!listen_on(server, &settings.listen, error)) {
+    if (!listen_on(server, endpoint, error)) {
         free(server);
         return NULL;
     }
@@ -151,8 +150,11 @@ struct http_server *http_server_start(struct event_base *base, http_handler *han
     return server;
 }
 
-void http_server_drain(struct http_server *server)
+static void drain(int unused, short what, void *argument)
 {
+    (void)unused, (void)what;
+    struct http_server *server = argument;
+
     /* Closing the listener would reset those who are already in its queue. */
     struct sockaddr_storage peer;
     for (int socket; (socket = accept4(evconnlistener_get_fd(server->listener), (void *)&peer,
@@ -170,6 +172,12 @@ void http_server_drain(struct http_server *server)
     }
     if (server->client_count == 0)
         event_base_loopexit(server->base, NULL);
+}
+
+void http_server_run(struct http_server *server)
+{
+    event_base_once(server->base, shutdown_descriptor(), EV_READ, drain, server, NULL);
+    event_base_dispatch(server->base);
 }
 
 void http_server_free(struct http_server *server)

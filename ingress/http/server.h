@@ -15,14 +15,15 @@ struct http_server;
 /* Gets each whole request, and must see that http_respond() is called for it, now or later. */
 typedef void http_handler(struct http_request *request, void *context);
 
-/* Listens on HOOKFLEET_LISTEN, which other ingresses may share. NULL on failure. */
-struct http_server *http_server_start(struct event_base *base, http_handler *handler, void *context,
-                                      struct error *error);
+/* Listens on an address that other processes may share. NULL on failure. */
+struct http_server *http_server_start(struct event_base *base, const struct endpoint *endpoint,
+                                      http_handler *handler, void *context, struct error *error);
 
 /* Sends the request's response, and frees the request. Only on the loop's thread. */
 void http_respond(struct http_request *request);
 
-/* Accepts no more clients, and ends the event loop once those that it has are served. */
-void http_server_drain(struct http_server *server);
+/* Runs the event loop until shutdown is requested, and the clients that it has by then are served.
+ */
+void http_server_run(struct http_server *server);
 
 void http_server_free(struct http_server *server);

@@ -60,6 +60,7 @@ describe('access to the API', () => {
 
   /** The route's path with our tenant's own objects in it. */
   async function fill(pattern) {
+    if (!pattern.startsWith('/api/')) return `/..${pattern}`;
     let path = '';
     for (const part of pattern.split('/').slice(2)) {
       if (!part.startsWith('{')) path += `/${part}`;

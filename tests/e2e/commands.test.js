@@ -108,7 +108,7 @@ describe('commands', () => {
       it('passes on no variable, descriptor, ignored signal or capability', async () => {
         const variables = (await resultOf(['env'], { env: { OWN: 'mine' } })).trim().split('\n');
         const names = variables.map((line) => line.split('=')[0]).filter((name) => !['_', 'SHLVL', 'OLDPWD'].includes(name));
-        assert.equal(names.sort().join(' '), 'HOME HOOKFLEET_ATTEMPT HOOKFLEET_JOB_ID HOOKFLEET_TENANT LANG OWN PATH PWD TMPDIR');
+        assert.equal(names.sort().join(' '), 'HOME HOOKFLEET_ATTEMPT HOOKFLEET_JOB_ID HOOKFLEET_TENANT LANG OWN PATH PWD TMPDIR TRACEPARENT');
         assert.equal(await resultOf('ls /proc/$$/fd; exit'), '0\n1\n2\n');
         const status = await resultOf(['cat', '/proc/self/status']);
         for (const name of ['SigBlk', 'CapEff']) assert.match(status, new RegExp(`${name}:\t0+\n`));

@@ -6,6 +6,7 @@
 
 #include "common/base/utf8.h"
 #include "common/jobs/jobs.h"
+#include "common/observe/trace.h"
 #include "workers/commands/process.h"
 #include "workers/commands/sandbox.h"
 #include "workers/loop/verdict.h"
@@ -24,6 +25,7 @@ static const char *const *make_environment(struct arena *arena, const struct job
         {"LANG", "C.UTF-8"},
         {"TMPDIR", file->profile.is_confined ? SANDBOX_SCRATCH : "/tmp"},
         {"HOOKFLEET_JOB_ID", arena_text(arena, uuid_text(job->id).text)},
+        {"TRACEPARENT", arena_text(arena, trace_text(trace_of_run(job)).text)},
         {"HOOKFLEET_TENANT", job->tenant},
         {"HOOKFLEET_ATTEMPT", arena_format(arena, "%d", job->failures + 1)},
     };

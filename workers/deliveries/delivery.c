@@ -3,6 +3,7 @@
 #include "common/base/map.h"
 #include "common/base/utf8.h"
 #include "common/db/rows.h"
+#include "common/observe/trace.h"
 #include "workers/deliveries/delivery.sql.h"
 #include "workers/deliveries/endpoint.h"
 #include "workers/deliveries/schedule.h"
@@ -44,6 +45,16 @@ static void compare_with_row(struct job *job, struct db_row row)
     }
 }
 
+static void join_event_trace(struct arena *arena, struct job *job, struct db_row row)
+{
+    struct uuid event_id = db_uuid(row, "event_id");
+    if (uuid_is_nil(event_id))
+        return;
+    struct trace trace = trace_join(db_text(row, "traceparent"), event_id);
+    job->traceparent =
+        arena_text(arena, trace_text(trace.span_id ? trace : trace_step(trace)).text);
+}
+
 void deliveries_run(struct batch *batch)
 {
     const struct db_result *rows = read_rows(batch);
@@ -64,6 +75,7 @@ void deliveries_run(struct batch *batch)
     for (size_t i = 0; i < batch->count; i++) {
         struct job *job = batch->jobs[i];
         if (job->verdict == JOB_PERFORM && job->context) {
+            join_event_trace(batch->arena, job, db_row(rows, i));
             job->context = arena_format(batch->arena, "%s\n%s", job->context,
                                         db_text(db_row(rows, i), "body"));
         } else if (job->verdict == JOB_PERFORM) {

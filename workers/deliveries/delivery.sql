@@ -6,11 +6,14 @@ FROM unnest(:id, :replay) AS job (id, replay)
 WHERE deliveries.id = ANY (:id) AND deliveries.id = job.id AND deliveries.replay < job.replay
 
 -- name: read_deliveries
-SELECT delivery.*
+-- One whose data names an event joins that event's trace.
+SELECT delivery.*,
+    (SELECT headers ->> 'traceparent' FROM hookfleet.events WHERE id = event_id) AS traceparent
 FROM unnest(:id) WITH ORDINALITY AS wanted (id, number)
 LEFT JOIN LATERAL (
-    SELECT endpoint_id, state, replay, attempts, error, body FROM hookfleet.deliveries
-    WHERE id = wanted.id LIMIT 1) AS delivery ON true
+    SELECT endpoint_id, state, replay, attempts, error, body,
+        substring(body FROM '"eventId":"([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"')::uuid AS event_id
+    FROM hookfleet.deliveries WHERE id = wanted.id LIMIT 1) AS delivery ON true
 ORDER BY wanted.number
 
 -- name: cancel_deliveries

@@ -81,6 +81,8 @@ static struct fetch_reply sign_and_send(struct errand *errand, const json_t *end
         .timeout_ms = timeout_ms ? timeout_ms : settings.delivery_timeout_ms,
         .most_reply_size = RESPONSE_READ,
         .start_is_enough = true,
+        .service = "endpoint",
+        .operation = "deliver",
         .breaker = arena_format(arena, "endpoint:%s", json_get_text(endpoint, "id")),
     };
     return fetch(errand, &request);

@@ -36,7 +36,8 @@ struct event {
     bool is_test;
 
     /* Its outcome. */
-    const char *status, *error;
+    const char *status; /* must last as long as the job */
+    const char *error;
     struct uuid account_id, ticket_id, branch_id;
     struct uuid job_id;    /* of the job that it started */
     bool record_is_locked; /* so no other worker can be storing a copy */

@@ -228,7 +228,8 @@ static void write_rows(struct event_log *log, int uncounted)
     struct db_rows *arrivals = db_rows_new(&scratch), *replays = db_rows_new(&scratch);
     struct buffer *headers = buffer_new(&scratch);
     for (size_t i = 0; i < count; i++) {
-        const struct job *job = pending[i]->job;
+        struct job *job = pending[i]->job;
+        job->event_status = pending[i]->status;
         put_outcome(job->replay ? replays : arrivals, &scratch, pending[i],
                     MAX(1, job->failures + uncounted));
         if (!job->replay)

@@ -1,6 +1,7 @@
 #include "workers/http/breaker.h"
 
 #include "common/base/crypto.h"
+#include "common/observe/breakers.h"
 #include "common/settings.h"
 #include "workers/http/breaker_admit.lua.h"
 #include "workers/http/breaker_report.lua.h"
@@ -14,7 +15,7 @@ enum {
 
 static struct redis_command *begin_call(const struct breaker *breaker, struct redis_script *script)
 {
-    const char *key = arena_format(breaker->arena, "hf:breaker:%s", breaker->name);
+    const char *key = arena_format(breaker->arena, BREAKER_KEY_PREFIX "%s", breaker->name);
     return redis_script_call(breaker->arena, script, REDIS_WORDS(key));
 }
 
@@ -51,8 +52,10 @@ void breaker_report(const struct breaker *breaker, enum breaker_news news)
     redis_add_integer(call, 2 * (int64_t)settings.breaker_ms);
     redis_add_integer(call, settings.breaker_ms);
     const redisReply *change = redis_run(breaker->redis, call, &(struct error){0});
-    if (change && text_equal(change->str, "opened"))
+    if (change && text_equal(change->str, "opened")) {
         log_warning("a circuit breaker opened", "breaker", breaker->name);
-    else if (change && text_equal(change->str, "closed"))
+        breakers_note_opened(breaker->redis, breaker->arena, breaker->name);
+    } else if (change && text_equal(change->str, "closed")) {
         log_info("a circuit breaker closed", "breaker", breaker->name);
+    }
 }

@@ -18,7 +18,10 @@ struct fetch_request {
     size_t most_reply_size; /* once decompressed; 0 for 16 MiB */
     bool start_is_enough;   /* a longer reply is cut, rather than being a failure */
 
-    const char *breaker; /* such as "endpoint:ID"; NULL to bypass it */
+    /* For the metrics and the span, so never a user's text: "pancake" and "records", say. */
+    const char *service, *operation;
+
+    const char *breaker; /* as SERVICE or SERVICE:ID; NULL to bypass it */
     bool is_operators;   /* the URL comes from a setting, so it may lead to any address */
 };
 

@@ -104,6 +104,7 @@ static enum setback attempt(const struct pass *pass, struct jobs jobs, bool impa
         }
         job->error = arena_text(pass->run->arena, job->error);
         job->context = arena_text(pass->run->arena, job->context);
+        job->traceparent = arena_text(pass->run->arena, job->traceparent);
         job->result = before[i].result;
     }
     enum setback setback = classify(transaction);

@@ -2,7 +2,7 @@
 
 #include "common/base/shutdown.h"
 #include "common/settings.h"
-#include "workers/loop/verdict.h"
+#include "workers/loop/witness.h"
 
 #define RECONNECT_MS 100
 
@@ -25,7 +25,7 @@ bool shift_must_repeat(struct shift *shift, bool succeeded)
 void shift_settle(struct shift *shift, struct jobs jobs)
 {
     for (size_t i = 0; i < jobs.count; i++)
-        verdict_log(jobs.items[i]);
+        witness_run(jobs.items[i]);
     while (shift_must_repeat(shift, queue_settle(shift->queue, jobs, &shift->error)))
         continue;
 }

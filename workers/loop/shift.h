@@ -25,5 +25,5 @@ void shift_end(struct shift *shift);
 /* For `while (shift_must_repeat(shift, step()))`: until Redis is back, or we must stop. */
 bool shift_must_repeat(struct shift *shift, bool succeeded);
 
-/* Logs the jobs' verdicts and carries them out, waiting for Redis if need be. */
+/* Reports the jobs' verdicts and carries them out, waiting for Redis if need be. */
 void shift_settle(struct shift *shift, struct jobs jobs);

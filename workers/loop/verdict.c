@@ -63,18 +63,3 @@ void verdict_blame_store(struct job *job, struct arena *arena, const struct erro
     else
         verdict_fail(job, cause);
 }
-
-void verdict_log(const struct job *job)
-{
-    static const struct {
-        enum log_level level;
-        const char *message;
-    } lines[] = {
-        [JOB_SUCCEEDED] = {LOG_DEBUG, "job succeeded"},
-        [JOB_SNOOZE] = {LOG_DEBUG, "job snoozed"},
-        [JOB_RETRY] = {LOG_WARNING, "job failed, and will be retried"},
-        [JOB_DEAD] = {LOG_ERROR, "job is dead"},
-    };
-    LOG_AT(lines[job->verdict].level, lines[job->verdict].message, "job", uuid_text(job->id).text,
-           "type", job->type, "tenant", job->tenant, "error", job->error);
-}

@@ -19,8 +19,5 @@ void verdict_give_up(struct job *job, const char *cause);
 /* For a transaction that failed: snoozes the job if that was not its fault, and else fails it. */
 void verdict_blame_store(struct job *job, struct arena *arena, const struct error *error);
 
-/* Logs a final verdict, at a level that suits it. */
-void verdict_log(const struct job *job);
-
 /* The wait after that many failures: doubling up to a cap, less up to half of it at random. */
 int64_t verdict_backoff_ms(int failures);

@@ -43,6 +43,8 @@ static struct pancake_reply get(struct connection_run *run, struct arena *arena,
                             percent_encode(arena, run->secret), query),
         .headers = FETCH_HEADERS("accept: application/json"),
         .timeout_ms = settings.pancake_timeout_ms,
+        .service = "pancake",
+        .operation = path,
         .breaker = connection_run_breaker(run),
         .is_operators = !connection->base_url,
     };

@@ -3,6 +3,7 @@
 #include "common/base/map.h"
 #include "common/db/rows.h"
 #include "common/jobs/jobs.h"
+#include "common/observe/trace.h"
 #include "common/rules/scheme.h"
 #include "workers/events/log.h"
 #include "workers/webhooks/body.h"
@@ -122,6 +123,7 @@ static struct job_order order_job(struct arena *arena, const struct webhook *web
     else if (!webhook->body.is_exact)
         json_object_set(args, "bodyInEvent", json_true());
     order.job.args = args;
+    order.job.traceparent = arena_text(arena, trace_text(trace_of_run(webhook->event->job)).text);
     order.job.id = webhook->event->job_id = uuid_new();
     return order;
 }

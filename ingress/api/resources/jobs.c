@@ -66,6 +66,7 @@ static bool read_order(struct api_call *call, const char *path, json_t *fields,
                     &error))
         return api_invalid(call, "%s%s", path, error.message);
     order->job.tenant = call->caller.tenant;
+    order->job.traceparent = api_traceparent(call);
     return api_check_queue(call, arena_format(call->arena, "%squeue", path), order->queue);
 }
 

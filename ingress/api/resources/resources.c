@@ -31,6 +31,7 @@ const struct api_resource *const api_resources[] = {
     &api_endpoints,
     &api_deliveries,
     &api_audit_log,
+    &api_metrics,
     &api_openapi,
     NULL,
     /* clang-format on */

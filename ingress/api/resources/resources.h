@@ -17,6 +17,7 @@ extern const struct api_resource api_integrations;
 extern const struct api_resource api_jobs;
 extern const struct api_resource api_keys;
 extern const struct api_resource api_kpis;
+extern const struct api_resource api_metrics;
 extern const struct api_resource api_modules;
 extern const struct api_resource api_notifications;
 extern const struct api_resource api_openapi;

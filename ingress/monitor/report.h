@@ -1,0 +1,7 @@
+/* The fleet's metrics as Prometheus text: what its processes counted, and what its stores hold. */
+#pragma once
+
+#include "ingress/api/api.h"
+
+/* Sets the response. What comes from a store that is away is left out. */
+void report_serve(struct api_stores stores, struct http_request *request);
