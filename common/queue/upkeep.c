@@ -41,10 +41,14 @@ bool queue_reclaim(struct queue queue, int64_t *reclaimed, struct error *error)
     return run_for_number(queue, call, reclaimed, error);
 }
 
-bool queue_promote(struct queue queue, int64_t *wait_ms, struct error *error)
+bool queue_promote(struct queue queue, struct queue_outlook *outlook, struct error *error)
 {
     struct arena arena = {0};
-    return run_for_number(queue, queue_call(&arena, queue, &promote_script), wait_ms, error);
+    redisReply *reply = redis_run(queue.redis, queue_call(&arena, queue, &promote_script), error);
+    if (reply)
+        *outlook = (struct queue_outlook){reply->element[0]->integer, reply->element[1]->integer};
+    arena_release(&arena);
+    return reply != NULL;
 }
 
 bool queue_heal(struct queue queue, struct error *error)

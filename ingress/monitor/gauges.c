@@ -17,13 +17,18 @@ static const struct {
      sql_gauge_outbox_oldest_age},
     {"failed_events", "Events that are dead, or failed for good", sql_gauge_failed_events},
     {"connections", "Connections that are not disconnected", sql_gauge_connections},
-{"connections_awaiting_authorization", "Those that have done so for over an hour", sql_gauge_awaiting_authorization},
+    {"connections_awaiting_authorization", "Those that have done so for over an hour",
+     sql_gauge_awaiting_authorization},
     {"pancake_outages", "Pancake connections whose webhooks have stopped", sql_gauge_outages},
-    {"pancake_polling_interval_seconds", "The longest wait between polls in an outage", sql_gauge_polling_interval},
-    {"pancake_outage_mttr_seconds", "The mean length of the last 30 days' outages", sql_gauge_outage_mttr},
-    {"pancake_missed_records", "Records that only the last day's reconciliations found", sql_gauge_missed_records},
+    {"pancake_polling_interval_seconds", "The longest wait between polls in an outage",
+     sql_gauge_polling_interval},
+    {"pancake_outage_mttr_seconds", "The mean length of the last 30 days' outages",
+     sql_gauge_outage_mttr},
+    {"pancake_missed_records", "Records that only the last day's reconciliations found",
+     sql_gauge_missed_records},
     {"tickets_auto_assigned_ratio", "Of the latest 10,000 tickets", sql_gauge_auto_assigned},
-    {"tickets_first_response_p95_seconds", "Of the latest 10,000 tickets, in business hours", sql_gauge_first_response},
+    {"tickets_first_response_p95_seconds", "Of the latest 10,000 tickets, in business hours",
+     sql_gauge_first_response},
 };
 
 static const struct {

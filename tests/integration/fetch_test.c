@@ -62,7 +62,8 @@ static struct server *start(const char *answer)
     server->thread = thread_start("server", serve, server);
     arena_defer(test_arena, stop, server);
 
-    errand = (struct errand){.job = ARENA_NEW(test_arena, struct job), .arena = test_arena, .redis = test_queue().redis};
+    errand = (struct errand){
+        .job = ARENA_NEW(test_arena, struct job), .arena = test_arena, .redis = test_queue().redis};
     settings.breaker_ms = 3600 * 1000;
     REQUIRE(networks_parse(test_arena, "127.0.0.1", &settings.allow_nets, &(struct error){0}));
     return server;

@@ -29,7 +29,7 @@ static void make_due(struct queue queue, const char *set)
     redisReply *members = test_redis(queue, "ZRANGE", set, REDIS_WORDS("0", "-1"));
     for (size_t i = 0; i < members->elements; i++)
         test_redis(queue, "ZADD", set, REDIS_WORDS("0", members->element[i]->str));
-    CHECK(queue_promote(queue, &(int64_t){0}, &error));
+    CHECK(queue_promote(queue, &(struct queue_outlook){0}, &error));
 }
 
 static void retry_in_an_hour(struct queue queue, struct jobs jobs)
@@ -93,8 +93,8 @@ TEST(a_retry_frees_its_place_and_returns_when_due)
     push_labels(queue, "acme", "a b", false);
     retry_in_an_hour(queue, test_take(queue, "w", 10));
 
-    int64_t wait_ms;
-    CHECK(queue_promote(queue, &wait_ms, &error) && wait_ms > 3000000);
+    struct queue_outlook outlook;
+    CHECK(queue_promote(queue, &outlook, &error) && outlook.wait_ms > 3000000);
     CHECK_TEXT(test_counts(queue), "1 0 0 1 0");
     CHECK_TEXT(work_once(queue), "b");
 
@@ -213,7 +213,7 @@ static void work_at_random(struct queue queue, struct model *model)
     }
     memset(model->running, 0, sizeof model->running);
     test_settle(queue, jobs);
-    CHECK(queue_promote(queue, &(int64_t){0}, &error));
+    CHECK(queue_promote(queue, &(struct queue_outlook){0}, &error));
 }
 
 TEST(under_any_verdicts_ordered_lanes_run_singly_in_order_and_drain)

@@ -121,7 +121,8 @@ static bool admit(struct connection_run *run, struct db_transaction *transaction
 
     if (is_test(run))
         return true;
-    run->breaker = arena_format(run->errand->arena, "%s:%s", run->connection.integration, uuid_text(id).text);
+    run->breaker =
+        arena_format(run->errand->arena, "%s:%s", run->connection.integration, uuid_text(id).text);
     if (run->connection.run_has_lapsed && !uuid_equal(run->connection.run_job_id, job->id))
         claim_end_orphan(transaction, &run->connection);
     claim_take(transaction, &run->connection, job->id, run->token);

@@ -71,6 +71,8 @@ static struct jobs take(struct consumer *consumer, size_t most, struct arena *ar
                           queue_take(shift->queue, shift->worker->name, most,
                                      consumer->busy ? 0 : BLOCK_MS, arena, &taken, &shift->error));
     consumer->busy = taken.count > 0;
+    if (taken.count > 0)
+        consumer->news.last_job_ms = clock_monotonic_ms();
     return taken;
 }
 

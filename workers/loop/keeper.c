@@ -10,7 +10,11 @@
 
 enum {
     RENEWALS_PER_LEASE = 8,
-    LONGEST_NAP_MS = 100, /* how late a job may be that another process has just delayed */
+
+    /* How late a job may be that was just delayed, or pushed onto the inbox. */
+    BUSY_NAP_MS = 50,
+    IDLE_NAP_MS = 250,
+    IDLE_AFTER_MS = 2000,
 };
 
 struct keeper {
@@ -40,28 +44,34 @@ static bool make_round(struct keeper *keeper, struct error *error)
     return true;
 }
 
+static int nap_ms(const struct queue_news *news, struct queue_outlook outlook)
+{
+    if (news->inbox_is_long)
+        return 0;
+    bool is_idle = clock_monotonic_ms() - news->last_job_ms > IDLE_AFTER_MS;
+    int longest_ms =
+        MIN(is_idle ? IDLE_NAP_MS : BUSY_NAP_MS, settings.lease_ms / RENEWALS_PER_LEASE);
+    return outlook.wait_ms < 0 ? longest_ms : (int)MIN(outlook.wait_ms, longest_ms);
+}
+
 static void *keep(void *argument)
 {
     struct keeper *keeper = argument;
     struct error error;
+    struct queue_outlook outlook;
     bool failing = false, inbox_failing = false;
-    int64_t nap_ms;
     do {
-        nap_ms = -1;
+        outlook = (struct queue_outlook){.wait_ms = -1};
         bool kept = (clock_monotonic_ms() < keeper->round_due_ms || make_round(keeper, &error)) &&
-                    queue_promote(keeper->queue, &nap_ms, &error);
+                    queue_promote(keeper->queue, &outlook, &error);
         log_changes(&failing, "keeping a queue", kept, &error);
 
         bool more = false;
-        if (kept)
+        if (outlook.inbox_has_items)
             log_changes(&inbox_failing, "sorting an inbox",
                         inbox_sort(keeper->queue, &more, &error), &error);
         keeper->news->inbox_is_long = more;
-        if (more)
-            nap_ms = 0;
-        else if (nap_ms < 0 || nap_ms > LONGEST_NAP_MS)
-            nap_ms = LONGEST_NAP_MS;
-    } while (!bell_wait(keeper->stop, (int)nap_ms));
+    } while (!bell_wait(keeper->stop, nap_ms(keeper->news, outlook)));
     return NULL;
 }
 

@@ -7,10 +7,11 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-/* What the keeper learns, for the consumer to read. */
+/* What the keeper and the queue's consumer tell each other. */
 struct queue_news {
     _Atomic int64_t priority;
     atomic_bool inbox_is_long;
+    _Atomic int64_t last_job_ms; /* when the consumer last took one */
 };
 
 struct keeper;

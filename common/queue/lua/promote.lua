@@ -1,6 +1,7 @@
 -- Sends on the delayed jobs that are due, and wakes the lanes that have rested long enough.
 --
--- Returns the milliseconds until there is more to do, or -1 if nothing is waiting for its time.
+-- Returns the milliseconds until there is more to do, or -1 if nothing is waiting for its time; and
+-- 1 if the inbox holds anything, which spares an idle worker a second call.
 
 local function take_due(key)
     local due = redis.call('ZRANGE', key, '-inf', now_ms, 'BYSCORE', 'LIMIT', 0, PAGE)
@@ -18,4 +19,4 @@ for _, job in ipairs(take_due(keys.delayed)) do enqueue(lane_name_of(line_of(job
 commit()
 
 local wait_ms = math.min(wait_for(keys.resting), wait_for(keys.delayed))
-return wait_ms == math.huge and -1 or wait_ms
+return { wait_ms == math.huge and -1 or wait_ms, redis.call('EXISTS', keys.inbox) }
