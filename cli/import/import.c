@@ -41,8 +41,7 @@ bool import_open(struct import *import, const struct sheet_column *columns)
     struct error error;
     import->file = text_file_open(import->arena, import->operand,
                                   command_option(import->call, "encoding"), legacy, &error);
-    if (import->file)
-        import->sheet = sheet_open(import->arena, import->file, columns, &error);
+    import->sheet = import->file ? sheet_open(import->arena, import->file, columns, &error) : NULL;
     if (!import->sheet)
         return blame_file(import, &error);
 

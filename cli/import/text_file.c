@@ -44,7 +44,7 @@ static void close_decoder(void *object)
 /* The file is read more than once, so a pipe's contents are kept in a temporary one. */
 static bool open_stream(struct text_decoder *decoder, const char *path)
 {
-    FILE *given = fopen(text_equal(path, "-") ? "/dev/stdin" : path, "rbe");
+    FILE *given = text_equal(path, "-") ? stdin : fopen(path, "rbe");
     struct stat about;
     decoder->stream = given;
     if (!given || fstat(fileno(given), &about) != 0)

@@ -60,6 +60,12 @@ describe('imports', () => {
       assert.deepEqual(await stored(other), ['+84900000001 Hoa null false', '+84900000002 null null true']);
     });
 
+    it('reads standard input', async () => {
+      const api = await fleet.tenant();
+      await succeeds(fleet.cli(['import', 'accounts', '-', '--tenant', api.slug], {}, { input: 'name,phone\nHoa,0900000001' }));
+      assert.deepEqual(await stored(api), ['+84900000001 Hoa null true']);
+    });
+
     it('takes a file that is not Unicode for Windows-1258 only in Vietnam', async () => {
       const content = Buffer.from('name,phone\nNguy\xEA\xDEn,+84900000001', 'latin1');
       const [here, abroad] = [await fleet.tenant(), await fleet.tenant({ phoneRegion: 'US' })];
