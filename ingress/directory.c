@@ -16,7 +16,7 @@ enum {
 struct snapshot {
     struct arena arena;
     struct uuid version;
-    struct map *by_id, *by_token_hash;
+    struct map *by_id, *by_token_hash, *by_nango_id;
 };
 
 struct directory {
@@ -54,6 +54,11 @@ static struct networks read_allowlist(struct arena *arena, const json_t *entries
     return allowlist;
 }
 
+static struct bytes nango_key(struct arena *arena, const char *provider_key, const char *nango_id)
+{
+    return bytes_of(arena_format(arena, "%s\n%s", provider_key, nango_id));
+}
+
 static void add_connection(struct snapshot *snapshot, struct db_row row)
 {
     struct arena *arena = &snapshot->arena;
@@ -64,6 +69,7 @@ static void add_connection(struct snapshot *snapshot, struct db_row row)
         .tenant_id = arena_text(arena, db_text(row, "tenant_id")),
         .tenant = arena_text(arena, db_text(row, "slug")),
         .integration = arena_text(arena, db_text(row, "integration")),
+        .nango_provider_key = arena_text(arena, db_text(row, "nango_provider_key")),
         .takes_webhooks = db_boolean(row, "takes_webhooks"),
         .config = json_parse(arena, bytes_of(db_text(row, "config")), &ignored),
         .secrets = json_parse(arena, bytes_of(db_text(row, "secrets")), &ignored),
@@ -75,6 +81,10 @@ static void add_connection(struct snapshot *snapshot, struct db_row row)
     struct bytes token_hash = db_bytes(arena, row, "token_hash");
     if (token_hash.data)
         map_put(snapshot->by_token_hash, token_hash, connection);
+    const char *nango_id = db_text(row, "nango_id");
+    if (nango_id && connection->nango_provider_key)
+        map_put(snapshot->by_nango_id, nango_key(arena, connection->nango_provider_key, nango_id),
+                connection);
 }
 
 static struct snapshot *make_snapshot(struct uuid version, const struct db_result *rows)
@@ -83,6 +93,7 @@ static struct snapshot *make_snapshot(struct uuid version, const struct db_resul
     snapshot->version = version;
     snapshot->by_id = map_new(&snapshot->arena);
     snapshot->by_token_hash = map_new(&snapshot->arena);
+    snapshot->by_nango_id = map_new(&snapshot->arena);
     for (size_t i = 0; i < rows->row_count; i++)
         add_connection(snapshot, db_row(rows, i));
     return snapshot;
@@ -169,6 +180,15 @@ static void on_timer(int unused, short what, void *directory)
 {
     (void)unused, (void)what;
     begin_refresh(directory);
+}
+
+const struct known_connection *directory_find_nango(const struct directory *directory,
+                                                    struct arena *arena, const char *provider_key,
+                                                    const char *nango_id)
+{
+    const struct snapshot *snapshot = directory->snapshot;
+    return snapshot ? map_get(snapshot->by_nango_id, nango_key(arena, provider_key, nango_id))
+                    : NULL;
 }
 
 void directory_refresh(struct directory *directory, struct task *task)

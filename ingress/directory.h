@@ -14,6 +14,7 @@
 struct known_connection {
     const char *id, *tenant_id, *tenant;
     const char *integration;
+    const char *nango_provider_key; /* NULL unless it is through Nango */
     bool takes_webhooks;
     struct networks allowlist; /* empty allows all */
     const json_t *config;
@@ -28,6 +29,9 @@ void directory_stop(struct directory *directory);
 const struct known_connection *directory_find_id(const struct directory *directory, const char *id);
 const struct known_connection *directory_find_token(const struct directory *directory,
                                                     const char *token);
+const struct known_connection *directory_find_nango(const struct directory *directory,
+                                                    struct arena *arena, const char *provider_key,
+                                                    const char *nango_id);
 
 /*
  * Resumes `task` after a refresh that begins later than this call, or once that has failed. All

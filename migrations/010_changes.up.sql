@@ -20,6 +20,7 @@ CREATE TABLE hookfleet.record_types (
     name text,
     schema jsonb NOT NULL, -- its own fields, without those that it inherits
     version int NOT NULL DEFAULT 1,
+    intake int NOT NULL DEFAULT 1, -- rises when records must be read again to fill its fields
     change_id uuid, -- that made this version, if one did
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),

@@ -14,6 +14,9 @@
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
+#include "workers/nango/authorize.h"
+#include "workers/nango/sync.h"
+#include "workers/nango/webhook.h"
 #include "workers/pancake/recovery.h"
 #include "workers/pancake/sources.h"
 #include "workers/pancake/watch.h"
@@ -62,6 +65,23 @@ static const struct job_type job_types[] = {
     {.name = "events.hide_tests", .perform = events_hide_tests_perform, .record = cron_runs_record},
     {.name = "events.archive", .perform = events_archive_perform, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
+    {.name = "nango.webhook",
+     .run = nango_webhooks_run,
+     .most_at_once = NANGO_WEBHOOKS_AT_ONCE,
+     .record_death = event_log_record_deaths},
+    {.name = "nango.authorize",
+     .run = ledger_start,
+     .perform = nango_authorize_perform,
+     .record = ledger_record},
+    {.name = "nango.revoke",
+     .run = ledger_start,
+     .perform = nango_revoke_perform,
+     .record = ledger_record},
+    {.name = "nango.authorizations",
+     .perform = nango_authorizations_perform,
+     .record = cron_runs_record},
+    CONNECTION_JOB_TYPE("nango.test", nango_test_perform),
+    CONNECTION_JOB_TYPE("nango.sync", nango_sync_perform),
     {.name = "change.execute", .run = changes_run, .most_at_once = 1, .record = ledger_record},
     {.name = "change.merge", .run = changes_run, .most_at_once = 1, .record = ledger_record},
     {.name = "task.deadlines", .perform = task_deadlines_perform, .record = cron_runs_record},

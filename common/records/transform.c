@@ -123,6 +123,12 @@ static bool is_in_project(const struct change *change, const char *key)
     return type && uuid_equal(type->project_id, change->project_id);
 }
 
+static bool reaches(const struct change *change, const struct operation *operation,
+                    const struct record_type *type)
+{
+    return record_type_is_a(type, record_types_find(change->types, operation->target));
+}
+
 /* The last operation on `type` or one of its bases: of those that name `field`, if there is any. */
 static const struct operation *last_to_reach(const struct change *change,
                                              const struct record_type *type,
@@ -131,7 +137,7 @@ static const struct operation *last_to_reach(const struct change *change,
     const struct operation *last = NULL, *last_on_field = NULL;
     for (size_t i = 0; i < change->operation_count; i++) {
         const struct operation *operation = &change->operations[i];
-        if (!record_type_is_a(type, record_types_find(change->types, operation->target)))
+        if (!reaches(change, operation, type))
             continue;
         last = operation;
         if (field && (text_equal(operation->field, field->name) ||
@@ -154,8 +160,12 @@ static struct revision *revise(struct arena *arena, const struct change *change,
 {
     struct revision *revision = ARENA_NEW(arena, struct revision);
     *revision = (struct revision){before, after, .moves = json_keep(arena, json_object())};
-    for (size_t i = 0; i < change->operation_count; i++)
-        revision->is_target |= text_equal(change->operations[i].target, before->key);
+    for (size_t i = 0; i < change->operation_count; i++) {
+        const struct operation *operation = &change->operations[i];
+        revision->is_target |= text_equal(operation->target, before->key);
+        revision->needs_refill |=
+            operation->kind != OPERATION_RENAME && reaches(change, operation, before);
+    }
 
     struct fields was = record_type_fields(arena, before), is = record_type_fields(arena, after);
     for (const struct field *old = was.items; old < was.items + was.count; old++) {

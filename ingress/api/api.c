@@ -93,6 +93,11 @@ static bool act(struct api_call *call)
     return true;
 }
 
+static bool is_answered_by_job(const struct api_call *call)
+{
+    return !uuid_is_nil(call->awaited) && !call->awaits_addition;
+}
+
 /* Audits a write, and returns the body to send. */
 static json_t *conclude(struct api_call *call)
 {
@@ -105,7 +110,7 @@ static json_t *conclude(struct api_call *call)
         after = route->view ? api_view_find(call, route->view, object_key(call)) : NULL;
         api_audit(call, after);
     }
-    if (!uuid_is_nil(call->awaited))
+    if (is_answered_by_job(call))
         return json_keep(call->arena,
                          json_pack("{s{ss ss}}", "data", "id", uuid_text(call->awaited).text,
                                    "jobId", uuid_text(call->awaited).text));
@@ -126,7 +131,7 @@ static bool run_stages(struct api_call *call)
         return false;
     if (response->status == 0) /* or else the handler has answered in a form of its own */
         *response = (struct http_response){
-            .status = uuid_is_nil(call->awaited) ? api_route_status(call->route) : 202,
+            .status = is_answered_by_job(call) ? 202 : api_route_status(call->route),
             .body = bytes_of(json_text(call->arena, conclude(call)))};
     api_idempotency_remember(call);
     return true;

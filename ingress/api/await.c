@@ -1,5 +1,6 @@
 #include "ingress/api/await.h"
 
+#include "common/base/secret.h"
 #include "ingress/api/await.sql.h"
 #include "ingress/api/wire.h"
 
@@ -12,11 +13,32 @@ void api_await_job(struct api_call *call, struct job_order *order)
     json_object_set_new(call->notes, "jobId", json_string(uuid_text(call->awaited).text));
 }
 
+void api_await_addition(struct api_call *call, struct job_order *order)
+{
+    api_await_job(call, order);
+    call->awaits_addition = true;
+}
+
 static void answer(struct http_request *request, int status, const char *wrapper, json_t *value)
 {
     json_t *body = json_keep(&request->arena, json_pack("{sO?}", wrapper, value));
     request->response = (struct http_response){.status = status,
                                                .body = bytes_of(json_text(&request->arena, body))};
+}
+
+static void add_to_answer(struct http_request *request, json_t *result)
+{
+    struct arena *arena = &request->arena;
+    json_t *sealed,
+        *object =
+            json_object_get(json_parse(arena, request->response.body, &(struct error){0}), "data");
+    const char *name;
+    json_object_foreach (json_object_get(result, "sealed"), name, sealed)
+        json_object_set_new(object, name,
+                            json_string(secret_open(arena, json_string_value(sealed))));
+    json_object_del(result, "sealed");
+    json_object_update(object, result);
+    answer(request, request->response.status, "data", object);
 }
 
 static void answer_from_row(struct http_request *request, struct db_row job)
@@ -31,8 +53,10 @@ static void answer_from_row(struct http_request *request, struct db_row job)
         int status = (int)json_get_integer(refusal, "status");
         json_object_del(refusal, "status");
         answer(request, status, "error", refusal);
-    } else {
+    } else if (request->response.status == 202) {
         answer(request, 200, "data", result);
+    } else {
+        add_to_answer(request, result);
     }
 }
 

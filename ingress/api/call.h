@@ -49,6 +49,7 @@ struct api_call {
     struct buffer *arguments;
     bool has_published;
     struct uuid awaited;
+    bool awaits_addition;
 };
 
 /* Sets the response to an error, and undoes the call. As an expression, it is false. */

@@ -11,6 +11,7 @@
 
 static const struct hook *const hooks[] = {
     &any_sender_hook,
+    &nango_hook,
     &pancake_hook,
 };
 

@@ -3,12 +3,15 @@ import { randomUUID } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 
 import { deadJob, defineFrail } from './support/dead.js';
-import { Client, Pancake, Receiver, draft, fleetForSuite, fleetForTest, lead, op, recordType, until } from './support/index.js';
+import { Client, Nango, Pancake, Receiver, draft, fleetForSuite, fleetForTest, lead, op, recordType, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
+const nango = await new Nango().listen();
+after(() => nango.close());
+
 describe('access to the API', () => {
-  const fleet = fleetForSuite({ settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
+  const fleet = fleetForSuite({ settings: { ...nango.settings, HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
   const receiver = new Receiver();
   after(() => receiver.close());
   let ours, theirs, operations;
@@ -24,8 +27,10 @@ describe('access to the API', () => {
   async function addRecords(api) {
     const type = await recordType(api, `person-${api.slug}`, { email: 'string' });
     await api.post(`${await draft(api, type, op.add('city'))}/execute`);
-    await fleet.sql(`INSERT INTO hookfleet.entities (id, tenant_id, record_type_id, connection_id, integration, model, source_external_id, synced)
-      SELECT id, tenant_id, id, id, 'hubspot', 'Contact', '1', '{}' FROM hookfleet.record_types WHERE id = '${type.id}'`);
+    const { path, remote } = await nango.connect(fleet, api, { config: { models: { Contact: type.key } } });
+    remote.put('Contact', [{ id: 'fits' }, { id: 'does not', email: 7 }]);
+    await api.post(`${path}/sync-now`);
+    return path;
   }
 
   function addRecovery({ id }) {
@@ -40,6 +45,7 @@ describe('access to the API', () => {
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
+    const hubspot = await addRecords(api);
     const pancake = await Pancake.connect(api);
     await addTasks(api, pancake.branches[0].telesales[0]);
     await addRecovery(pancake);
@@ -49,13 +55,12 @@ describe('access to the API', () => {
     const job = await api.post('/jobs', { type: 'noop' });
     await until('the job', async () => (await api.get(`/jobs/${job.id}`)).state === 'succeeded');
     await deadJob(api);
-    await addRecords(api);
     const schedule = await api.post('/schedules', { name: 'sample', cron: '@yearly', job: { type: 'noop' } });
     await fleet.sql(`INSERT INTO hookfleet.ticks SELECT id, tenant_id, false, now(), id FROM hookfleet.schedules WHERE id = '${schedule.id}'`);
     const [cron] = await api.get('/crons', { name: 'sample' });
     await api.post(`/crons/${cron.id}/run`);
     await until('the cron', async () => (await api.get(`/crons/${cron.id}`)).lastRun);
-    return { api, pancake, event };
+    return { api, pancake, hubspot, event };
   }
 
   /** The route's path with our tenant's own objects in it. */
@@ -65,6 +70,7 @@ describe('access to the API', () => {
     for (const part of pattern.split('/').slice(2)) {
       if (!part.startsWith('{')) path += `/${part}`;
       else if (path === '/workspaces') path += `/${ours.api.slug}`;
+      else if (path === '/integrations' && pattern.includes('rejected-records')) path = ours.hubspot;
       else {
         const [first] = await ours.api.get(path);
         const name = part.slice(1, -1);

@@ -24,6 +24,8 @@ static void write_revision(struct db_transaction *transaction, const struct chan
         db_send(transaction, sql_stamp_operations, arguments);
         db_send(transaction, sql_write_schema, arguments);
     }
+    if (revision->needs_refill)
+        db_send(transaction, sql_ask_for_refill, arguments);
     if (json_object_size(revision->moves) > 0)
         db_send(transaction, sql_move_attributes, arguments);
 }

@@ -18,6 +18,9 @@ UPDATE hookfleet.record_types
 SET schema = :schema, version = version + 1, change_id = :change_id, updated_at = now()
 WHERE id = :type_id
 
+-- name: ask_for_refill
+UPDATE hookfleet.record_types SET intake = intake + 1 WHERE id = :type_id
+
 -- name: move_attributes
 -- All at once, so that one attribute may take the name that another gives up.
 WITH move AS (SELECT key AS old_name, value AS new_name FROM jsonb_each_text(:moves)),

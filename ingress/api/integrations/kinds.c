@@ -12,3 +12,10 @@ const struct integration_kind *integration_kind_find(const char *slug)
             return kinds[i];
     return NULL;
 }
+
+const struct integration_kind *integration_kind_of(const json_t *connection)
+{
+    return json_get_text(connection, "_nango_provider_key")
+               ? &integration_nango
+               : integration_kind_find(json_get_text(connection, "integration"));
+}

@@ -24,9 +24,17 @@ struct integration_kind {
     const char *test_job, *sync_job, *backfill_job;
     const char *sync_secret; /* without which a sync or a backfill is refused, if any */
     bool sync_needs_polling;
+
+    /* For one whose credentials a user grants elsewhere: it starts PENDING_AUTHORIZATION. */
+    bool (*authorize)(struct api_call *call);                   /* once its row is made */
+    void (*revoke)(struct api_call *call);                      /* when it is disconnected */
+    void (*present)(struct api_call *call, json_t *connection); /* as a view's */
 };
 
-extern const struct integration_kind integration_pancake, integration_webhook;
+extern const struct integration_kind integration_nango, integration_pancake, integration_webhook;
 
 /* NULL if there is none of that slug. */
 const struct integration_kind *integration_kind_find(const char *slug);
+
+/* The kind of a connection as its view has it, or NULL. */
+const struct integration_kind *integration_kind_of(const json_t *connection);

@@ -11,15 +11,10 @@
 
 #define TOKEN_SECRET "webhookToken"
 
-static const struct integration_kind *kind_of(const json_t *connection)
-{
-    return integration_kind_find(json_get_text(connection, "integration"));
-}
-
 /* NULL if the token is sealed under a key that we no longer have; rotating it mends that. */
 static const char *webhook_path(struct api_call *call, const json_t *connection)
 {
-    const struct integration_kind *kind = kind_of(connection);
+    const struct integration_kind *kind = integration_kind_of(connection);
     if (!kind || !kind->webhook_prefix)
         return NULL;
     const char *sealed = json_get_text(json_object_get(connection, "_sealed"), TOKEN_SECRET);
@@ -40,12 +35,16 @@ static const char *webhook_url(struct api_call *call, const char *path)
     return arena_format(call->arena, "%.*s%s", (int)(size - (base[size - 1] == '/')), base, path);
 }
 
-static void add_webhook_address(struct api_call *call, json_t *connection)
+static void add_addresses(struct api_call *call, json_t *connection)
 {
     const char *path = webhook_path(call, connection);
     json_t *url = json_string(webhook_url(call, path));
     json_object_set_new(connection, "webhookPath", path ? json_string(path) : json_null());
     json_object_set_new(connection, "webhookUrl", url ? url : json_null());
+    json_object_set_new(connection, "connectLink", json_null());
+    const struct integration_kind *kind = integration_kind_of(connection);
+    if (kind && kind->present)
+        kind->present(call, connection);
 }
 
 const struct api_view api_connection_view = {
@@ -53,7 +52,7 @@ const struct api_view api_connection_view = {
     .select = sql_connection_view,
     .lock = sql_lock_connection,
     .taken = "the tenant is already connected to that site or workspace",
-    .present = add_webhook_address,
+    .present = add_addresses,
 };
 
 /* A copy of one of the connection's objects, or an empty one for a connection yet to be made. */
@@ -138,11 +137,8 @@ static void add_token(struct api_call *call, json_t *sealed)
     api_bind_hash(call, "token_hash", token);
 }
 
-static bool prepare_connection(struct api_call *call)
+static bool prepare_connection(struct api_call *call, const struct integration_kind *kind)
 {
-    const struct integration_kind *kind = kind_of(call->input);
-    if (!kind)
-        return api_invalid(call, "integration must be a slug from /api/integration-definitions");
     json_t *sealed = copy_stored(call, "_sealed");
     api_bind(call, "token_hash", NULL);
     if (kind->has_token)
@@ -150,6 +146,24 @@ static bool prepare_connection(struct api_call *call)
     if (api_field_named(kind->secrets, WEBHOOK_SECRET))
         add_webhook_secret(call, sealed);
     return bind_settings(call, kind, sealed);
+}
+
+static bool create_connection(struct api_call *call)
+{
+    struct db_row definition = db_row(api_query(call, sql_read_definition, NULL), 0);
+    const struct integration_kind *kind =
+        db_text(definition, "nango_provider_key")
+            ? &integration_nango
+            : integration_kind_find(api_argument(call, "integration"));
+    if (!kind || !db_boolean(definition, "is_active"))
+        return api_invalid(call,
+                           "integration must be an active slug from /api/integration-definitions");
+    if (!prepare_connection(call, kind))
+        return false;
+    api_bind(call, "status", kind->authorize ? "PENDING_AUTHORIZATION" : "CONNECTED");
+    const char *id = db_text(db_row(api_query(call, sql_create_connection, NULL), 0), "id");
+    api_bind(call, "id", id);
+    return id && (!kind->authorize || kind->authorize(call));
 }
 
 /* The row is locked, so the state that was found is still the connection's. */
@@ -163,6 +177,16 @@ static bool move(struct api_call *call, const char *to_name,
         return api_refuse(call, 409, "ILLEGAL_TRANSITION",
                           "a connection's status cannot go from %s to %s", from_name, to_name);
     api_send(call, sql_move_connection, DB_ARGUMENTS({"status", to_name}));
+
+    json_t *path = json_pack("[s]", from_name);
+    while (from != to) {
+        from = connection_state_step(from, to);
+        json_array_append_new(path, json_string(connection_state_names[from]));
+    }
+    json_object_set_new(call->notes, "statusPath", path);
+    const struct integration_kind *kind = integration_kind_of(call->object);
+    if (to == CONNECTION_DISCONNECTED && kind && kind->revoke)
+        kind->revoke(call);
     return true;
 }
 
@@ -170,7 +194,7 @@ static bool check_changeable(struct api_call *call)
 {
     if (text_equal(json_get_text(call->object, "status"), "DISCONNECTED"))
         return api_conflict(call, "the connection is DISCONNECTED; create a new one");
-    return kind_of(call->object) ||
+    return integration_kind_of(call->object) ||
            api_conflict(call, "this version does not know the connection's integration");
 }
 
@@ -180,7 +204,7 @@ static bool change_settings(struct api_call *call)
         return false;
     if (!json_object_get(call->input, "baseUrl"))
         api_bind(call, "baseUrl", json_get_text(call->object, "baseUrl"));
-    if (!bind_settings(call, kind_of(call->object), copy_stored(call, "_sealed")))
+    if (!bind_settings(call, integration_kind_of(call->object), copy_stored(call, "_sealed")))
         return false;
     api_send(call, sql_change_connection, NULL);
     return true;
@@ -203,7 +227,7 @@ static bool prepare_new_token(struct api_call *call)
 {
     if (!check_changeable(call))
         return false;
-    if (!kind_of(call->object)->has_token)
+    if (!integration_kind_of(call->object)->has_token)
         return api_conflict(call, "this integration's webhooks have no token");
     json_t *sealed = copy_stored(call, "_sealed");
     add_token(call, sealed);
@@ -240,7 +264,7 @@ static const struct api_field filters[] = {
 static const struct api_route routes[] = {
     {"POST", "/api/integrations", "Connect to an integration", .access = API_ADMIN,
      .bars_agents = true, .fields = new_connection, .view = &api_connection_view,
-     .handler = prepare_connection, .sql = sql_create_connection, .audit = "connection.created",
+     .handler = create_connection, .audit = "connection.created", .fills_outbox = true,
      .changes_connection = true},
     {"GET", "/api/integrations", "List the connections", .access = API_ADMIN, .bars_agents = true,
      .fields = filters, .view = &api_connection_view},
@@ -248,10 +272,11 @@ static const struct api_route routes[] = {
      .view = &api_connection_view},
     {"PATCH", "/api/integrations/{id}", "Change a connection, or move it to a next state",
      .access = API_ADMIN, .bars_agents = true, .fields = changes, .view = &api_connection_view,
-     .handler = change_connection, .audit = "connection.changed", .changes_connection = true},
+     .handler = change_connection, .audit = "connection.changed", .fills_outbox = true,
+     .changes_connection = true},
     {"DELETE", "/api/integrations/{id}", "Disconnect", .access = API_ADMIN, .bars_agents = true,
      .view = &api_connection_view, .handler = disconnect, .audit = "connection.disconnected",
-     .changes_connection = true},
+     .fills_outbox = true, .changes_connection = true},
     {"POST", "/api/integrations/{id}/rotate-token", "Replace the token in the webhook's path",
      .access = API_ADMIN, .bars_agents = true, .view = &api_connection_view,
      .handler = prepare_new_token, .sql = sql_replace_token, .audit = "connection.token_rotated",

@@ -2,21 +2,29 @@
 SELECT id, integration, status, status_cause AS "statusCause", status_reason AS "statusReason",
     base_url AS "baseUrl", config,
     (SELECT coalesce(jsonb_object_agg(name, '********'::text), '{}')
-        FROM jsonb_object_keys(secrets - 'webhookToken') AS name) AS secrets,
+        FROM jsonb_object_keys(secrets - '{webhookToken,connectLink}'::text[]) AS name) AS secrets,
     webhook_enabled AS "webhookEnabled", polling_enabled AS "pollingEnabled",
     last_sync_at AS "lastSyncRunAt", last_sync ->> 'status' AS "lastSyncStatus",
     last_sync AS "lastSyncResult",
+    nango_id AS "nangoConnectionId",
+    CASE WHEN link_expires_at > now() AND secrets ? 'connectLink' THEN link_expires_at END
+        AS "connectLinkExpiresAt",
     created_at AS "createdAt", updated_at AS "updatedAt",
+    (SELECT nango_provider_key FROM hookfleet.integration_definitions WHERE slug = integration)
+        AS _nango_provider_key,
     secrets AS _sealed
 FROM hookfleet.connections
 
 -- name: lock_connection
 SELECT FROM hookfleet.connections WHERE id = :id FOR NO KEY UPDATE
 
+-- name: read_definition
+SELECT is_active, nango_provider_key FROM hookfleet.integration_definitions WHERE slug = :integration
+
 -- name: create_connection
 INSERT INTO hookfleet.connections (integration, site, status, base_url, config, secrets,
     token_hash, webhook_enabled, polling_enabled)
-VALUES (:integration, :site, 'CONNECTED', :baseUrl, :config, :sealed,
+VALUES (:integration, :site, :status, :baseUrl, :config, :sealed,
     :token_hash, :webhookEnabled, :pollingEnabled)
 RETURNING id
 

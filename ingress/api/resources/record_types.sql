@@ -30,8 +30,12 @@ WITH RECURSIVE family AS (
     SELECT id, key FROM hookfleet.record_types WHERE key = :key
     UNION
     SELECT heir.id, heir.key FROM family JOIN hookfleet.record_types AS heir ON base_key = family.key
+), refilled AS (
+    UPDATE hookfleet.record_types SET intake = intake + 1
+    WHERE id IN (SELECT id FROM family) AND key <> :key
 )
-UPDATE hookfleet.record_types SET base_key = :baseType, version = version + 1, change_id = NULL
+UPDATE hookfleet.record_types
+SET base_key = :baseType, version = version + 1, intake = intake + 1, change_id = NULL
 WHERE key = :key
     AND NOT EXISTS (SELECT FROM hookfleet.entities WHERE record_type_id IN (SELECT id FROM family))
 RETURNING key

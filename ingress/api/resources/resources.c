@@ -11,6 +11,7 @@ const struct api_resource *const api_resources[] = {
     &api_definitions,
     &api_integrations,
     &api_syncs,
+    &api_nango,
     &api_sources,
     &api_branches,
     &api_events,

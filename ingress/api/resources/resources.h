@@ -19,6 +19,7 @@ extern const struct api_resource api_keys;
 extern const struct api_resource api_kpis;
 extern const struct api_resource api_metrics;
 extern const struct api_resource api_modules;
+extern const struct api_resource api_nango;
 extern const struct api_resource api_notifications;
 extern const struct api_resource api_openapi;
 extern const struct api_resource api_patch_ops;

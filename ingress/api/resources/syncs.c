@@ -9,8 +9,7 @@
 static const struct integration_kind *kind_of(const struct api_call *call)
 {
     static const struct integration_kind unknown = {0};
-    const struct integration_kind *kind =
-        integration_kind_find(json_get_text(call->object, "integration"));
+    const struct integration_kind *kind = integration_kind_of(call->object);
     return kind ? kind : &unknown;
 }
 

@@ -62,6 +62,7 @@ export class Fleet {
       DATABASE_URL: this.stores.postgres?.url,
       REDIS_URL: this.stores.redis?.url,
       HOOKFLEET_LISTEN: `127.0.0.1:${this.port}`,
+      NANGO_BASE_URL: `${this.url}/no-nango`,
       PANCAKE_BASE_URL: `${this.url}/no-pancake`, // never the real one
       ...settings,
     };

@@ -6,6 +6,7 @@ export { Cluster } from './cluster.js';
 export { ageEvents, idAt, runCron } from './crons.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
 export { request } from './http.js';
+export { Nango, nangoError } from './nango.js';
 export { Pancake, lead } from './pancake.js';
 export { PancakeApi, minutesAgo } from './pancake-api.js';
 export { PgBouncer } from './pgbouncer.js';
