@@ -100,8 +100,10 @@ CREATE INDEX tickets_newest ON hookfleet.tickets (tenant_id, id);
 CREATE INDEX tickets_by_assignee ON hookfleet.tickets (assignee_id, id);
 CREATE INDEX tickets_by_account ON hookfleet.tickets (account_id);
 CALL hookfleet.open_to_tenants('hookfleet.tickets', 'SELECT, UPDATE');
+-- As a subquery the role is checked once, and the planner does not take it to hide nearly every row.
 CREATE POLICY members_see_their_own ON hookfleet.tickets AS RESTRICTIVE USING (
-    hookfleet.current_user_role() IN ('admin', 'manager') OR assignee_id = hookfleet.current_user_id());
+    (SELECT hookfleet.current_user_role() IN ('admin', 'manager'))
+    OR assignee_id = (SELECT hookfleet.current_user_id()));
 
 CREATE TABLE hookfleet.ticket_log (
     ticket_id uuid NOT NULL,

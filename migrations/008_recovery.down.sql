@@ -8,5 +8,4 @@ DROP TABLE hookfleet.archived_events, hookfleet.recovered_records, hookfleet.out
 DROP INDEX hookfleet.tickets_tests, hookfleet.tickets_by_status;
 ALTER TABLE hookfleet.events DROP auto_retries, DROP hidden_at;
 DROP FUNCTION hookfleet.business_seconds;
-DROP FUNCTION hookfleet.business_clock, hookfleet.business_day_seconds;
 ALTER TABLE hookfleet.tenants DROP opens_at, DROP closes_at;

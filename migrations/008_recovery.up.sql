@@ -5,24 +5,20 @@ ALTER TABLE hookfleet.tenants
     ADD opens_at time NOT NULL DEFAULT '08:00',
     ADD closes_at time NOT NULL DEFAULT '22:00';
 
--- Business seconds up to a time on the local clock, from an arbitrary zero.
-CREATE FUNCTION hookfleet.business_clock(since_opening float8, day_length float8) RETURNS float8
-LANGUAGE sql IMMUTABLE
-    RETURN floor(since_opening / 86400) * day_length
-        + least(since_opening - floor(since_opening / 86400) * 86400, day_length);
-
-CREATE FUNCTION hookfleet.business_day_seconds(opens_at time, closes_at time) RETURNS float8
-LANGUAGE sql IMMUTABLE
-    RETURN date_part('epoch', closes_at - opens_at) + CASE WHEN closes_at > opens_at THEN 0 ELSE 86400 END;
-
 -- The business hours between two instants, by the zone's wall clock. Every day is a business day.
 CREATE FUNCTION hookfleet.business_seconds(start_at timestamptz, end_at timestamptz, zone text,
-    opens_at time, closes_at time) RETURNS float8 LANGUAGE sql IMMUTABLE
-    RETURN greatest(0,
-        hookfleet.business_clock(date_part('epoch', end_at AT TIME ZONE zone) - date_part('epoch', opens_at),
-            hookfleet.business_day_seconds(opens_at, closes_at))
-        - hookfleet.business_clock(date_part('epoch', start_at AT TIME ZONE zone) - date_part('epoch', opens_at),
-            hookfleet.business_day_seconds(opens_at, closes_at)));
+    opens_at time, closes_at time) RETURNS float8 LANGUAGE plpgsql IMMUTABLE STRICT AS $$
+DECLARE
+    -- Both count seconds from an opening long ago, so each multiple of a day is another opening.
+    first float8 := date_part('epoch', (start_at AT TIME ZONE zone) - opens_at::interval);
+    last float8 := date_part('epoch', (end_at AT TIME ZONE zone) - opens_at::interval);
+    open_for float8 := date_part('epoch', closes_at - opens_at)
+        + CASE WHEN closes_at > opens_at THEN 0 ELSE 86400 END;
+BEGIN
+    RETURN greatest(0, (floor(last / 86400) - floor(first / 86400)) * open_for
+        + least(last - floor(last / 86400) * 86400, open_for)
+        - least(first - floor(first / 86400) * 86400, open_for));
+END $$;
 
 -- What the crons know of each Pancake connection. No webhook writes here.
 CREATE TABLE hookfleet.pancake_states (

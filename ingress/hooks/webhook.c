@@ -8,6 +8,7 @@
 #include "ingress/http/server.h"
 
 #define LARGEST_REJECTED_BODY (4 * KIB)
+#define LARGEST_USUAL_BODY MIB
 
 static const struct hook *const hooks[] = {
     &any_sender_hook,
@@ -107,6 +108,9 @@ static void store(struct webhook *webhook, const struct verification *verificati
         job->tenant = verification->connection
                           ? arena_text(&request->arena, verification->connection->tenant)
                           : TENANT_SYSTEM;
+        if (job->body.size > LARGEST_USUAL_BODY)
+            log_warning("a webhook is over 1 MiB, and is stored all the same", "job",
+                        uuid_text(job->id).text, "bytes", LOG_NUMBER(job->body.size));
     } else {
         job->type = "webhook.rejected";
         job->tenant = TENANT_REJECTED;

@@ -89,6 +89,7 @@ async function chooseCalls(api, pancake) {
   return [
     ...[...calls, '/integrations/CONNECTION/health'].map((path) => [path, admin, fill(path)]),
     ...['/tickets', '/notifications'].map((path) => [`${path} as a member`, member, path]),
+    ...['/notifications', '/notifications?topic=outage.started'].map((path) => [`${path} as the operator`, api, path]),
   ];
 }
 
@@ -115,7 +116,7 @@ try {
   await fleet.open({ roles: ['ingress'] });
   const api = await fleet.tenant();
   const calls = await chooseCalls(api, await populate(fleet, api));
-  const print = (name, ...figures) => console.log(name.padEnd(50), ...figures.map((figure) => String(figure).padStart(8)));
+  const print = (name, ...figures) => console.log(name.padEnd(52), ...figures.map((figure) => String(figure).padStart(8)));
   print(`${EVENTS} events over ${DAYS} days`, 'rows', 'p50 ms', 'p95 ms');
   for (const [name, client, path] of calls) print(name, ...(await time(client, path)));
 } finally {

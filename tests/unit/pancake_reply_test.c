@@ -44,7 +44,8 @@ TEST(failures_have_their_codes_and_never_the_key)
         {401, "", PANCAKE_UNAUTHORIZED},
         {200, "{\"success\":false,\"message\":{\"error\":\"invalid key\"}}", PANCAKE_UNAUTHORIZED},
         {200, "{\"success\":false,\"message\":\"api_key " KEY " sai\"}", PANCAKE_UNAUTHORIZED},
-        {200, "{\"success\":false,\"message\":\"Too many calls for this API key\"}", PANCAKE_RATE_LIMITED},
+        {200, "{\"success\":false,\"message\":\"Too many calls for this API key\"}",
+         PANCAKE_RATE_LIMITED},
         {200, "{\"success\":false,\"message\":\"busy\"}", PANCAKE_FAILED},
         {429, "", PANCAKE_RATE_LIMITED},
         {500, "{\"message\":\"GET /sources?api_key=s3cret%2F%2Bkey\"}", PANCAKE_FAILED},
@@ -68,7 +69,8 @@ TEST(no_answer_has_a_code_too)
 
 TEST(a_page_that_is_cut_anywhere_is_a_failure)
 {
-    static const char whole[] = "{\"data\":{\"entries\":[{\"id\":\"a\"},{\"id\":2}],\"cursor\":\"c\"}}";
+    static const char whole[] =
+        "{\"data\":{\"entries\":[{\"id\":\"a\"},{\"id\":2}],\"cursor\":\"c\"}}";
     for (size_t size = 0; size < strlen(whole); size++)
         CHECK_TEXT(read_reply(200, arena_copy(test_arena, whole, size)).code, PANCAKE_BAD_REPLY);
 }

@@ -161,7 +161,7 @@ struct db_transaction *connection_run_begin(struct connection_run *run, struct a
 static void complete_result(struct connection_run *run)
 {
     const struct job *job = run->errand->job;
-    bool succeeded = job->verdict == JOB_SUCCEEDED;
+    bool succeeded = job->verdict == JOB_SUCCEEDED || !job->error;
     json_t *error =
         succeeded
             ? json_null()

@@ -41,19 +41,30 @@ bool api_check_window(struct api_call *call)
     return true;
 }
 
+/* Under row security an index serves only a plain comparison, so the span is worked out first. */
+static const struct db_result *send_kpi(struct api_call *call, const struct kpi *kpi)
+{
+    struct db_row span =
+        db_row(api_query(call, sql_kpi_span, DB_ARGUMENTS({"usual_span", kpi->usual_span})), 0);
+    const char *sql = arena_format(
+        call->arena,
+        "SELECT to_json(shown) AS object FROM (SELECT *, :since::timestamptz AS \"from\", "
+        ":until::timestamptz AS \"to\" FROM (%s) AS kpi) AS shown",
+        kpi->sql);
+    return api_send(call, sql,
+                    DB_ARGUMENTS({"since", db_text(span, "since")},
+                                 {"until", db_text(span, "until")},
+                                 {"first_id", db_text(span, "first_id")},
+                                 {"last_id", db_text(span, "last_id")}));
+}
+
 static bool read_kpis(struct api_call *call)
 {
     if (!api_check_window(call))
         return false;
     const struct db_result *results[COUNT_OF(kpis)];
-    for (size_t i = 0; i < COUNT_OF(kpis); i++) {
-        const char *sql = arena_format(
-            call->arena,
-            "WITH span AS NOT MATERIALIZED (%s) SELECT to_json(shown) AS object FROM ("
-            "SELECT kpi.*, since AS \"from\", until AS \"to\" FROM (%s) AS kpi, span) AS shown",
-            sql_kpi_span, kpis[i].sql);
-        results[i] = api_send(call, sql, DB_ARGUMENTS({"usual_span", kpis[i].usual_span}));
-    }
+    for (size_t i = 0; i < COUNT_OF(kpis); i++)
+        results[i] = send_kpi(call, &kpis[i]);
     db_wait(call->transaction);
     call->data = json_keep(call->arena, json_object());
     for (size_t i = 0; i < COUNT_OF(kpis); i++)

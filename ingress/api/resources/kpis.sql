@@ -18,8 +18,8 @@ LEFT JOIN hookfleet.pancake_states AS state ON state.connection_id = connection.
 LEFT JOIN hookfleet.outages AS outage ON outage.connection_id = connection.id AND ended_at IS NULL
 
 -- name: kpi_span
--- Each KPI reads this as `span`. An id is made within moments of its row's time, so a range of ids
--- finds the rows through an index that is there anyway.
+-- Each KPI takes these as arguments. An id is made within moments of its row's time, so a range of
+-- ids finds the rows through an index that is there anyway.
 SELECT since, until, hookfleet.first_id_at(since - interval '1 hour') AS first_id,
     hookfleet.first_id_at(until + interval '1 hour') AS last_id
 FROM (
@@ -33,8 +33,8 @@ SELECT round((percentile_cont(0.95) WITHIN GROUP (ORDER BY seconds) FILTER (WHER
     count(*) FILTER (WHERE seconds >= 300) AS "droppedCount"
 FROM (
     SELECT date_part('epoch', processed_at - received_at) AS seconds
-    FROM hookfleet.events, span
-    WHERE id >= first_id AND id < last_id AND received_at >= since AND received_at < until
+    FROM hookfleet.events
+    WHERE id >= :first_id AND id < :last_id AND received_at >= :since AND received_at < :until
         AND status = 'processed' AND NOT is_test AND job_type LIKE 'pancake.%'
     OFFSET 0) AS event
 
@@ -44,22 +44,22 @@ SELECT round((percentile_cont(0.95) WITHIN GROUP (ORDER BY seconds) / 60)::numer
 FROM (
     SELECT hookfleet.business_seconds(ticket.created_at, first_response_at, time_zone, opens_at, closes_at)
         AS seconds
-    FROM hookfleet.tickets AS ticket, span, hookfleet.tenants
-    WHERE ticket.id >= first_id AND ticket.id < last_id
-        AND ticket.created_at >= since AND ticket.created_at < until
+    FROM hookfleet.tickets AS ticket, hookfleet.tenants
+    WHERE ticket.id >= :first_id AND ticket.id < :last_id
+        AND ticket.created_at >= :since AND ticket.created_at < :until
         AND first_response_at IS NOT NULL AND NOT is_test) AS ticket
 
 -- name: kpi_auto_assign_rate
 SELECT round(100.0 * count(*) FILTER (WHERE auto_assigned) / nullif(count(*), 0), 2) AS percent,
     count(*) AS count
-FROM hookfleet.tickets, span
-WHERE id >= first_id AND id < last_id AND created_at >= since AND created_at < until AND NOT is_test
+FROM hookfleet.tickets
+WHERE id >= :first_id AND id < :last_id AND created_at >= :since AND created_at < :until AND NOT is_test
 
 -- name: kpi_success_rate
 SELECT round(100.0 * count(*) FILTER (WHERE status = 'processed') / nullif(count(*), 0), 3) AS percent,
     count(*) AS count
-FROM hookfleet.events, span
-WHERE id >= first_id AND id < last_id AND received_at >= since AND received_at < until
+FROM hookfleet.events
+WHERE id >= :first_id AND id < :last_id AND received_at >= :since AND received_at < :until
     AND NOT is_test AND NOT starts_with(status, 'skipped_')
     AND connection_id = ANY (ARRAY(SELECT id FROM hookfleet.connections WHERE integration = 'pancake'))
 
@@ -67,10 +67,10 @@ WHERE id >= first_id AND id < last_id AND received_at >= since AND received_at <
 SELECT count(*) FILTER (WHERE origin = 'reconciled') AS count,
     count(*) FILTER (WHERE origin = 'polled') AS "polledCount",
     count(*) FILTER (WHERE origin = 'backfilled') AS "backfilledCount"
-FROM hookfleet.recovered_records, span
-WHERE found_at >= since AND found_at < until
+FROM hookfleet.recovered_records
+WHERE found_at >= :since AND found_at < :until
 
 -- name: kpi_outage_mttr
 SELECT round(avg(extract(epoch FROM ended_at - started_at)) / 60, 2) AS minutes, count(*) AS count
-FROM hookfleet.outages, span
-WHERE started_at >= since AND started_at < until AND ended_at IS NOT NULL
+FROM hookfleet.outages
+WHERE started_at >= :since AND started_at < :until AND ended_at IS NOT NULL
