@@ -1,11 +1,11 @@
 -- name: note_last_webhook
 -- Ids are in the order of arrival, so this reads only the tenant's events since the connection's
--- last webhook, and of those none that arrived over an hour before the last look.
+-- last webhook, and of those none from over an hour before the last look, or over a day ago.
 UPDATE hookfleet.pancake_states AS state SET checked_at = now(), last_webhook_at = coalesce((
     SELECT received_at FROM hookfleet.events
     WHERE tenant_id = :tenant_id AND connection_id = :id AND job_type = 'pancake.lead'
         AND id >= hookfleet.first_id_at(greatest(state.last_webhook_at - interval '1 s',
-            state.checked_at - interval '1 hour', 'epoch'))
+            state.checked_at - interval '1 hour', now() - interval '1 day'))
     ORDER BY id DESC LIMIT 1), last_webhook_at)
 WHERE connection_id = :id
 
