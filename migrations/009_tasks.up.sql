@@ -97,7 +97,9 @@ CREATE INDEX tasks_by_creator ON hookfleet.tasks (created_by, place) WHERE NOT i
 CREATE INDEX tasks_by_status ON hookfleet.tasks (tenant_id, status, place) WHERE NOT is_deleted;
 CREATE INDEX tasks_by_stage ON hookfleet.tasks (tenant_id, workflow_stage, place) WHERE NOT is_deleted;
 CREATE INDEX tasks_by_priority ON hookfleet.tasks (tenant_id, priority, place) WHERE NOT is_deleted;
-CREATE INDEX tasks_by_engagement ON hookfleet.tasks (engagement_id, workflow_stage, place)
+CREATE INDEX tasks_by_engagement ON hookfleet.tasks (engagement_id, place)
+    WHERE NOT is_deleted AND engagement_id IS NOT NULL;
+CREATE INDEX tasks_by_engagement_stage ON hookfleet.tasks (engagement_id, workflow_stage, place)
     WHERE NOT is_deleted AND engagement_id IS NOT NULL;
 CREATE INDEX tasks_by_work_item ON hookfleet.tasks (work_item_id, place)
     WHERE NOT is_deleted AND work_item_id IS NOT NULL;
