@@ -53,6 +53,7 @@ add_folder(ingress common PkgConfig::LIBEVENT ${HTTP_PARSER})
 add_folder(scheduler common)
 add_folder(workers common PkgConfig::SECCOMP)
 embed_migrations(common)
+embed_console(ingress)
 set_source_files_properties(common/base/version.c
   PROPERTIES COMPILE_DEFINITIONS HOOKFLEET_VERSION="${PROJECT_VERSION}")
 

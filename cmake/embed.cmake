@@ -1,4 +1,4 @@
-# Compiles SQL and Lua into the program, so that it needs no file from the checkout.
+# Compiles SQL, Lua and the console into the program, so that it needs no file from the checkout.
 
 set(EMBED_DIR ${PROJECT_BINARY_DIR}/embedded)
 set(EMBED_SCRIPT ${CMAKE_CURRENT_LIST_DIR}/text_to_header.cmake)
@@ -33,4 +33,23 @@ function(embed_migrations target)
     string(APPEND rows " {.name = \"${name}\", .up = sql_${name}_up, .down = sql_${name}_down},")
   endforeach()
   file(CONFIGURE OUTPUT ${EMBED_DIR}/migrations/all.h CONTENT "${includes}#define MIGRATIONS${rows}\n")
+endfunction()
+
+# Adds the console's pages, scripts and styles to `target`, with Chart.js from its package.
+function(embed_console target)
+  find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
+    DOC "chart.min.js of Chart.js 3, from the package libjs-chart.js")
+  set(folder ${PROJECT_SOURCE_DIR}/ingress/console)
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/files_to_source.cmake)
+  file(GLOB_RECURSE names RELATIVE ${folder} CONFIGURE_DEPENDS
+    ${folder}/*.css ${folder}/*.html ${folder}/*.js ${folder}/*.svg)
+  list(TRANSFORM names PREPEND ${folder}/ OUTPUT_VARIABLE files)
+  add_custom_command(
+    OUTPUT ${EMBED_DIR}/console_files.c
+    COMMAND ${CMAKE_COMMAND} -DFOLDER=${folder} "-DNAMES=${names}" -DCHART_JS=${CHART_JS}
+      -DOUTPUT=${EMBED_DIR}/console_files.c -P ${script}
+    DEPENDS ${files} ${CHART_JS} ${script}
+    COMMENT "Embedding the console"
+    VERBATIM)
+  target_sources(${target} PRIVATE ${EMBED_DIR}/console_files.c)
 endfunction()

@@ -5,6 +5,7 @@
 #include "common/settings.h"
 #include "common/stores.h"
 #include "ingress/api/desk.h"
+#include "ingress/console/console.h"
 #include "ingress/hooks/webhook.h"
 #include "ingress/http/server.h"
 
@@ -36,6 +37,8 @@ static void route(struct http_request *request, void *context)
         http_respond(request);
     } else if (text_equal(request->path, "/readyz")) {
         request->response = readiness(&ingress->webhooks, &request->arena);
+        http_respond(request);
+    } else if (console_serve(request)) {
         http_respond(request);
     } else if (!webhook_take(&ingress->webhooks, request)) {
         api_desk_serve(ingress->api, request);

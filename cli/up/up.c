@@ -8,6 +8,7 @@
 #include "cli/up/stores.h"
 #include "common/base/shutdown.h"
 #include "common/db/schema.h"
+#include "common/net/percent.h"
 #include "common/settings.h"
 
 enum {
@@ -19,6 +20,7 @@ struct fleet {
     struct folder folder;
     struct supervisor supervisor;
     int worker_count;
+    bool was_given_key; /* the operator's, which then stays out of what is printed */
 };
 
 static bool ingress_is_ready(struct error *error)
@@ -104,6 +106,9 @@ static void print_summary(const struct fleet *fleet)
     struct arena *arena = folder->arena;
     printf("\nLogs are in %s. For keys and other commands: . %s\n", folder_path(folder, "logs"),
            shell_word(arena, folder_path(folder, "env")));
+    const char *key = percent_encode(arena, settings.operator_key);
+    printf("The console: %s/%s\n", client_base_url(arena),
+           fleet->was_given_key ? "" : arena_format(arena, "#key=%s", key));
     printf("Hookfleet is running at %s with %d worker%s. Ctrl-C stops it.\n",
            client_base_url(arena), fleet->worker_count, fleet->worker_count == 1 ? "" : "s");
 }
@@ -134,7 +139,9 @@ static int run(struct invocation *call)
     setvbuf(stdout, NULL, _IOLBF, 0);
     listen_for_signals();
     struct error error;
-    struct fleet fleet = {.supervisor.arena = call->arena, .worker_count = (int)worker_count};
+    struct fleet fleet = {.supervisor.arena = call->arena,
+                          .worker_count = (int)worker_count,
+                          .was_given_key = getenv("HOOKFLEET_OPERATOR_KEY")};
     if (folder_open(&fleet.folder, call->arena, path, &error) && start(&fleet, &error) &&
         (!demo || demo_run(&fleet.folder, &fleet.supervisor, &error))) {
         print_summary(&fleet);

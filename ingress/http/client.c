@@ -124,17 +124,18 @@ static void write_response(struct buffer *out, const struct http_request *reques
     const struct http_response *response = &request->response;
     buffer_format(out,
                   "HTTP/1.1 %d %s\r\nContent-Type: %s\r\nContent-Length: %zu\r\n"
-                  "Connection: %s\r\nCache-Control: no-store\r\n",
+                  "Connection: %s\r\n%s",
                   response->status, http_status_str(response->status),
                   response->content_type ? response->content_type : "application/json",
-                  response->body.size, keep_alive ? "keep-alive" : "close");
+                  response->body.size, keep_alive ? "keep-alive" : "close",
+                  response->headers ? response->headers : "Cache-Control: no-store\r\n");
     if (response->status == HTTP_STATUS_TOO_MANY_REQUESTS ||
         response->status == HTTP_STATUS_SERVICE_UNAVAILABLE)
         buffer_add_text(out, "Retry-After: 1\r\n");
     if (response->allow)
         buffer_format(out, "Allow: %s\r\n", response->allow);
     buffer_add_text(out, "\r\n");
-    if (!text_equal(request->method, "HEAD"))
+    if (!text_equal(request->method, "HEAD") && response->status != HTTP_STATUS_NOT_MODIFIED)
         buffer_add(out, response->body.data, response->body.size);
 }
 

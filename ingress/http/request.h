@@ -14,6 +14,7 @@ struct http_response {
     const char *content_type; /* NULL for JSON */
     struct bytes body;        /* static, or in the request's arena */
     const char *allow;        /* for a 405 */
+    const char *headers;      /* whole lines, in place of the one that forbids caching */
 };
 
 /* The answer to /healthz. */
