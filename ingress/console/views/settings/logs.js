@@ -1,5 +1,5 @@
 import {
-  ago, allOrNone, api, badge, block, button, choicesOf, clipped, code, dialog, div, h, list, load, moment, nameIn, translator,
+  ago, allOrNone, api, badge, block, button, choicesOf, clipped, code, dialog, list, load, moment, nameIn, translator,
 } from '../../parts/index.js';
 import texts from './texts.js';
 
@@ -11,7 +11,7 @@ export const notifications = () => list({
   filters: [{ name: 'isRead', label: t('state'), choices: [['false', t('unread')], ['true', t('read')]] }],
   whenEmpty: t('noNotifications'),
   columns: [
-    [t('notification'), (note) => [h('strong', null, note.title), ' ', !note.isRead && badge(t('unread'), 'info'), div('muted', note.body)], 'wrap'],
+    [t('notification'), (note) => [!note.isRead && badge(t('unread'), 'info'), ' ', note.message], 'wrap'],
     [t('topic'), (note) => code(note.topic), 'minor'],
     [t('when'), (note) => ago(note.createdAt)],
     ['', ({ id, isRead }) => button(t(isRead ? 'markUnread' : 'markRead'), () => api.patch(`/notifications/${id}`, { isRead: !isRead })), 'actions'],
