@@ -15,11 +15,15 @@ SELECT json_build_object('integration', integration, 'status', status, 'cause', 
 FROM hookfleet.connections WHERE status <> 'DISCONNECTED' GROUP BY integration, status, status_cause
 
 -- name: gauge_outages
-SELECT '{}' AS labels, count(*) AS value FROM hookfleet.outages WHERE ended_at IS NULL
+-- That of a paused or disconnected connection is not watched, and so would never end.
+SELECT '{}' AS labels, count(*) AS value
+FROM hookfleet.outages JOIN hookfleet.connections ON connections.id = connection_id
+WHERE ended_at IS NULL AND hookfleet.is_live(status)
 
 -- name: gauge_polling_interval
 SELECT '{}' AS labels, coalesce(max(polling_interval_seconds), 0) AS value
-FROM hookfleet.outages WHERE ended_at IS NULL
+FROM hookfleet.outages JOIN hookfleet.connections ON connections.id = connection_id
+WHERE ended_at IS NULL AND hookfleet.is_live(status)
 
 -- name: gauge_outage_mttr
 SELECT '{}' AS labels, avg(extract(epoch FROM ended_at - started_at)) AS value

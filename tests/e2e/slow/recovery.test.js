@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 
-import { Pancake, PancakeApi, ageEvents, fleetForSuite, lead, minutesAgo, range, runCron, until } from '../support/index.js';
+import { OPERATOR_KEY, Pancake, PancakeApi, ageEvents, fleetForSuite, lead, minutesAgo, range, runCron, until } from '../support/index.js';
 
 describe('recovery under faults', () => {
   const fleet = fleetForSuite({ settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1', HOOKFLEET_LEASE_MS: 1000 } });
@@ -12,6 +12,8 @@ describe('recovery under faults', () => {
     double.records = range(count).map((n) => lead(n, { modified_on: minutesAgo(1) }));
     return { api, double, pancake, path: `/integrations/${pancake.id}` };
   }
+
+  const metrics = async () => (await fleet.request('GET', '/metrics', { headers: { authorization: `Bearer ${OPERATOR_KEY}` } })).text;
 
   /** Kills the worker while it waits for the second page of a backfill. */
   async function killHalfWay({ api, double, path }) {
@@ -53,6 +55,12 @@ describe('recovery under faults', () => {
     await fleet.start('scheduler');
     await api.settled(3);
     await until('a tick that is not due', async () => (await api.get('/crons', { name: 'pancake-polling' }))[0].lastRun?.result?.status === 'skipped');
+    assert.match(await metrics(), /^hookfleet_pancake_outages 1$/m);
+    assert.match(await metrics(), /^hookfleet_pancake_polling_interval_seconds (60|120)$/m);
+    await until('the calls to be counted', async () => /^hookfleet_outbound_calls_total\{service="pancake"/m.test(await metrics()));
+    await api.patch(path, { status: 'PAUSED' });
+    assert.match(await metrics(), /^hookfleet_pancake_outages 0$/m);
+    await api.patch(path, { status: 'CONNECTED' });
     await pancake.event(lead(9));
     await until('the recovery', async () => (await api.get(`${path}/health`)).outageState === 'outage_recovered');
     assert.equal((await api.all('/tickets')).length, 4);
