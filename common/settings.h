@@ -53,6 +53,7 @@ struct settings {
     const char *pancake_base_url;
     int pancake_timeout_ms;
     int event_archive_days, archive_retention_days, history_days;
+    int jira_pages;
 
     const char *nango_base_url, *nango_secret_key, *nango_webhook_secret;
 };

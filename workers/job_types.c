@@ -10,10 +10,14 @@
 #include "workers/deliveries/http_job.h"
 #include "workers/events/log.h"
 #include "workers/events/rejected.h"
+#include "workers/jira/events.h"
+#include "workers/jira/runs.h"
+#include "workers/jira/tidy.h"
 #include "workers/jobs/ledger.h"
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
 #include "workers/leads/leads.h"
+#include "workers/load/recalculate.h"
 #include "workers/nango/authorize.h"
 #include "workers/nango/sync.h"
 #include "workers/nango/webhook.h"
@@ -64,6 +68,17 @@ static const struct job_type job_types[] = {
     {.name = "events.retry", .perform = events_retry_perform, .record = cron_runs_record},
     {.name = "events.hide_tests", .perform = events_hide_tests_perform, .record = cron_runs_record},
     {.name = "events.archive", .perform = events_archive_perform, .record = cron_runs_record},
+    {.name = "jira.webhook", .run = jira_webhooks_run, .record_death = event_log_record_deaths},
+    {.name = JIRA_POLLED_JOB,
+     .run = jira_polled_issues_run,
+     .record_death = event_log_record_deaths},
+    CONNECTION_JOB_TYPE("jira.test", jira_test_perform),
+    CONNECTION_JOB_TYPE(JIRA_SYNC_JOB, jira_sync_perform),
+    CONNECTION_JOB_TYPE("jira.sweep", jira_sweep_perform),
+    {.name = "jira.clean_up", .run = jira_clean_up, .most_at_once = 1, .record = cron_runs_record},
+    {.name = "jira.forget", .run = jira_forget, .most_at_once = 1},
+    {.name = "load.recalculate", .run = load_recalculate, .most_at_once = LOAD_PEOPLE_AT_ONCE},
+    {.name = "load.catch_up", .run = load_catch_up, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},
     {.name = "nango.webhook",
      .run = nango_webhooks_run,

@@ -74,7 +74,8 @@ json_t *client_call(struct client *client, const char *method, const char *path,
     return perform(client, arena_format(arena, "%s %s", method, path), method, path, headers, body);
 }
 
-void client_send_webhook(struct client *client, const char *path, json_t *body)
+void client_send_webhook(struct client *client, const char *path, const char *header, json_t *body)
 {
-    perform(client, "a webhook", "POST", path, NULL, body);
+    perform(client, "a webhook", "POST", path,
+            header ? must(curl_slist_append(NULL, header)) : NULL, body);
 }

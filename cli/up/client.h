@@ -24,8 +24,8 @@ static inline json_t *client_get(struct client *client, const char *path)
     return client_call(client, "GET", path, NULL);
 }
 
-/* Posts as a webhook's sender would: with no key. */
-void client_send_webhook(struct client *client, const char *path, json_t *body);
+/* Posts as a webhook's sender would: with no key. `header` is a whole line, or NULL. */
+void client_send_webhook(struct client *client, const char *path, const char *header, json_t *body);
 
 static inline bool client_failed(const struct client *client)
 {

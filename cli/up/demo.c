@@ -39,8 +39,7 @@ static void ensure_tenant(struct client *client)
     client->tenant = DEMO_TENANT;
 }
 
-/* The oldest item of a list that equals `wanted` in `field`, or else `wanted`, newly made. */
-static json_t *ensure(struct client *client, const char *path, const char *field, json_t *wanted)
+json_t *demo_ensure(struct client *client, const char *path, const char *field, json_t *wanted)
 {
     json_t *items = client_get(client, arena_format(client->arena, "%s?limit=1000", path));
     for (size_t i = json_array_size(items); i-- > 0;) {
@@ -63,17 +62,18 @@ static json_t *ensure_branch(struct client *client, int index)
             "{s:s, s:s, s:s}", "name", arena_format(client->arena, "Telesales %d", number), "email",
             arena_format(client->arena, "telesales%d@example.com", number), "role", "member");
         json_array_append(telesales,
-                          json_object_get(ensure(client, "/api/users", "email", user), "id"));
+                          json_object_get(demo_ensure(client, "/api/users", "email", user), "id"));
     }
-    return ensure(client, "/api/branches", "name",
-                  json_pack("{s:s, s:o}", "name", branches[index].name, "telesales", telesales));
+    return demo_ensure(
+        client, "/api/branches", "name",
+        json_pack("{s:s, s:o}", "name", branches[index].name, "telesales", telesales));
 }
 
 static json_t *ensure_connection(struct client *client)
 {
-    return ensure(client, "/api/integrations", "integration",
-                  json_pack("{s:s, s:b, s:{s:s}}", "integration", "pancake", "webhookEnabled", true,
-                            "config", "workspaceId", WORKSPACE));
+    return demo_ensure(client, "/api/integrations", "integration",
+                       json_pack("{s:s, s:b, s:{s:s}}", "integration", "pancake", "webhookEnabled",
+                                 true, "config", "workspaceId", WORKSPACE));
 }
 
 static void route_sources(struct client *client, const char *connection_id)
@@ -104,24 +104,31 @@ static json_t *find_event(struct client *client, const struct sample_lead *lead)
 static void send_lead(struct client *client, const char *path, const struct sample_lead *lead)
 {
     client_send_webhook(
-        client, path,
+        client, path, NULL,
         json_pack("{s:s, s:s, s:s, s:[s], s:s}", "id", record_id(client->arena, lead), "name",
                   arena_format(client->arena, "Sample lead %d", lead->number), "phone_number",
                   lead->phone, "source", lead->source, "modified_on", "2026-01-05T03:00:00"));
 }
 
+bool demo_wait(struct client *client, struct supervisor *supervisor, int64_t began_ms)
+{
+    struct error error;
+    if (client_failed(client))
+        return false;
+    if (!supervisor_tend(supervisor, &error))
+        client->error = error;
+    else if (clock_monotonic_ms() > began_ms + OUTCOME_TIMEOUT_MS)
+        error_set(&client->error, ERROR_TIMEOUT, "no worker took the samples");
+    return !client_failed(client);
+}
+
 static json_t *await_event(struct client *client, struct supervisor *supervisor,
                            const struct sample_lead *lead)
 {
-    int64_t deadline_ms = clock_monotonic_ms() + OUTCOME_TIMEOUT_MS;
+    int64_t began_ms = clock_monotonic_ms();
     json_t *event;
-    while (!(event = find_event(client, lead)) && !client_failed(client)) {
-        struct error error;
-        if (!supervisor_tend(supervisor, &error))
-            client->error = error;
-        else if (clock_monotonic_ms() > deadline_ms)
-            error_set(&client->error, ERROR_TIMEOUT, "no worker took the sample leads");
-    }
+    while (!(event = find_event(client, lead)) && demo_wait(client, supervisor, began_ms))
+        continue;
     return event;
 }
 
@@ -157,6 +164,7 @@ bool demo_run(struct folder *folder, struct supervisor *supervisor, struct error
             route_sources(&client, json_get_text(connection, "id"));
         send_leads(&client, supervisor, path);
         demo_print_tickets(&client);
+        demo_show_load(&client, supervisor);
     } else if (!client_failed(&client)) {
         error_set(&client.error, ERROR_FAILED,
                   "its webhook token was stored under another INTEGRATION_ENCRYPTION_KEY");

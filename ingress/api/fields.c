@@ -1,6 +1,7 @@
 #include "ingress/api/fields.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 #include "common/base/clock.h"
 #include "common/base/utf8.h"
@@ -112,6 +113,18 @@ static json_t *check_integer(struct api_check *check, const char *path,
     return json_keep(check->arena, json_integer(number));
 }
 
+static json_t *check_decimal(struct api_check *check, const char *path,
+                             const struct api_field *field, json_t *value)
+{
+    double hundredths = round(100 * json_number_value(value));
+    double least = (double)field->least, most = (double)field->most;
+    if (!json_is_number(value) || hundredths < least || hundredths > most)
+        return refuse(
+            check, path,
+            arena_format(check->arena, "a number from %g to %g", least / 100, most / 100));
+    return json_is_integer(value) ? value : json_keep(check->arena, json_real(hundredths / 100));
+}
+
 static json_t *check_object(struct api_check *check, const char *path,
                             const struct api_field *field, json_t *value)
 {
@@ -164,6 +177,8 @@ static json_t *check_value(struct api_check *check, const char *path, const stru
         return check_boolean(check, path, value);
     case API_INTEGER:
         return check_integer(check, path, field, value);
+    case API_DECIMAL:
+        return check_decimal(check, path, field, value);
     case API_OBJECT:
         return check_object(check, path, field, value);
     case API_LIST:

@@ -9,6 +9,7 @@ enum api_type {
     API_TIME, /* RFC 3339; a date alone, or a time with no offset, is in the tenant's zone */
     API_BOOLEAN,
     API_INTEGER,
+    API_DECIMAL, /* rounded to two decimals; its `least` and `most` are in hundredths */
     API_OBJECT,
     API_LIST,
 };

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "common/net/guard.h"
+#include "common/rules/date.h"
 #include "common/rules/email.h"
 #include "common/rules/phone.h"
 #include "common/rules/zone.h"
@@ -15,6 +16,11 @@ static bool has_space_or_control(const char *text)
         if ((unsigned char)*text <= ' ' || *text == '\x7F')
             return true;
     return false;
+}
+
+static bool is_date(const char *text)
+{
+    return date_or(text, DATE_NONE) != DATE_NONE;
 }
 
 static bool is_network(const char *text)
@@ -48,6 +54,7 @@ static bool is_web_url(const char *text)
     return valid && guard_permits_url(text, settings.allow_nets);
 }
 
+const struct api_format api_date = {is_date, "a date such as 2026-03-08"};
 const struct api_format api_email = {email_is_valid, "an e-mail address"};
 const struct api_format api_network = {is_network, "an IP address, or a network like 192.0.2.0/24"};
 const struct api_format api_phone_region = {phone_region_is_valid, "a country code such as VN"};

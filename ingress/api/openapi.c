@@ -50,6 +50,9 @@ static json_t *describe_type(const struct api_field *field)
     case API_INTEGER:
         return json_pack("{ss, sI, sI}", "type", "integer", "minimum", least, "maximum",
                          (json_int_t)api_field_most(field));
+    case API_DECIMAL:
+        return json_pack("{ss, sf, sf}", "type", "number", "minimum", (double)least / 100,
+                         "maximum", (double)field->most / 100);
     case API_OBJECT:
         return field->fields ? describe_object(field->fields) : json_pack("{ss}", "type", "object");
     case API_LIST:

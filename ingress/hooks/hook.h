@@ -25,4 +25,4 @@ struct hook {
                                   const char *path_rest);
 };
 
-extern const struct hook any_sender_hook, nango_hook, pancake_hook;
+extern const struct hook any_sender_hook, jira_hook, nango_hook, pancake_hook;

@@ -12,6 +12,7 @@
 
 static const struct hook *const hooks[] = {
     &any_sender_hook,
+    &jira_hook,
     &nango_hook,
     &pancake_hook,
 };

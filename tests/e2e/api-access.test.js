@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 
 import { deadJob, defineFrail } from './support/dead.js';
-import { Client, Nango, Pancake, Receiver, draft, fleetForSuite, fleetForTest, lead, op, recordType, until } from './support/index.js';
+import { Client, Jira, Nango, Pancake, Receiver, draft, expectLoad, fleetForSuite, fleetForTest, issue, lead, op, person, recordType, until } from './support/index.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
@@ -42,9 +42,21 @@ describe('access to the API', () => {
       INSERT INTO hookfleet.archived_events SELECT tenant_id, id, now(), 'r', '{}', '{}', '' ${from}`);
   }
 
+  async function addLoad(api) {
+    const resourceId = await person(api, 'ann');
+    await api.post('/allocations', { resourceId, type: 'HARD', percent: 10, startDate: '2025-03-12', endDate: '2025-03-12' });
+    const jira = await Jira.connect(api);
+    await jira.tell(issue(1, 'ann'));
+    await expectLoad(api, resourceId, { 12: [10, 0, 50, 'NONE'] });
+    await fleet.sql(`BEGIN; SET LOCAL hookfleet.load_waits = 'true';
+      INSERT INTO hookfleet.load_changes SELECT id, tenant_id, id, '{}' FROM hookfleet.connections WHERE id = '${jira.id}';
+      INSERT INTO hookfleet.jira_syncs SELECT id, tenant_id, '', now() FROM hookfleet.connections WHERE id = '${jira.id}'; COMMIT`);
+  }
+
   /** A tenant with a row in every table. */
   async function populate() {
     const api = await fleet.tenant();
+    await addLoad(api);
     const hubspot = await addRecords(api);
     const pancake = await Pancake.connect(api);
     await addTasks(api, pancake.branches[0].telesales[0]);

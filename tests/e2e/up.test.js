@@ -36,12 +36,17 @@ test('up --demo, from its first start to its second', async (t) => {
     assert.equal(new Set(rows.map((row) => row.search(/Telesales|ASSIGNEE/))).size, 1, 'aligned');
   });
 
+  await t.test('turns the sample issues into load', () => {
+    assert.match(first.stdout, /Engineer 1 +50% +50% +125% CRITICAL +125% CRITICAL +50%/);
+    assert.match(first.stdout, /Engineer 2 +(83.33% WARNING +){3}0% +50%/);
+  });
+
   await t.test('prints lines that work when pasted', async () => {
     const lines = first.stdout.split('\n').filter((line) => /^ +.*(curl|redis-cli) /.test(line));
     const paste = async (line) => (await run(['sh', '-c', line], { env: { PATH: process.env.PATH } })).stdout;
     assert.equal(lines.length, 3);
     assert.deepEqual(JSON.parse(await paste(lines[0])), { ok: true });
-    const [event] = await api.settled(7);
+    const [event] = await api.settled(11);
     assert.equal(JSON.parse(await paste(lines[1])).data[0].id, event.ticketId);
     assert.match(await paste(lines[2]), /^name\nworkers\n/);
   });
@@ -93,7 +98,7 @@ test('up --demo, from its first start to its second', async (t) => {
     const counts = ['/tickets', '/events', '/users', '/branches', '/integrations'].map(
       async (path) => (await api.get(path)).length,
     );
-    assert.deepEqual(await Promise.all(counts), [6, 7, 4, 2, 1]);
+    assert.deepEqual(await Promise.all(counts), [6, 11, 4, 2, 2]);
     assert.match(second.stdout, /Sample lead 6 +\+84900000006/);
     assert.equal(await up.shell('echo "$DATABASE_URL"'), DATABASE_URL);
   });

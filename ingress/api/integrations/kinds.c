@@ -1,6 +1,7 @@
 #include "ingress/api/integrations/kinds.h"
 
 static const struct integration_kind *const kinds[] = {
+    &integration_jira,
     &integration_pancake,
     &integration_webhook,
 };

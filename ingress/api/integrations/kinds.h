@@ -24,6 +24,7 @@ struct integration_kind {
     const char *test_job, *sync_job, *backfill_job;
     const char *sync_secret; /* without which a sync or a backfill is refused, if any */
     bool sync_needs_polling;
+    const char *sync_module; /* must be enabled for the tenant, if there is one */
 
     /* For one whose credentials a user grants elsewhere: it starts PENDING_AUTHORIZATION. */
     bool (*authorize)(struct api_call *call);                   /* once its row is made */
@@ -31,7 +32,8 @@ struct integration_kind {
     void (*present)(struct api_call *call, json_t *connection); /* as a view's */
 };
 
-extern const struct integration_kind integration_nango, integration_pancake, integration_webhook;
+extern const struct integration_kind integration_jira, integration_nango, integration_pancake,
+    integration_webhook;
 
 /* NULL if there is none of that slug. */
 const struct integration_kind *integration_kind_find(const char *slug);

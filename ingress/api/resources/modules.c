@@ -1,4 +1,5 @@
 /* The features that a tenant may switch on and off, each with its settings. */
+#include "common/rules/load.h"
 #include "ingress/api/resources/modules.sql.h"
 #include "ingress/api/resources/resources.h"
 
@@ -17,6 +18,30 @@ static const struct api_field changes[] = {
     {0},
 };
 
+#define LARGEST_THRESHOLD 10000000
+
+static const struct api_field load_settings[] = {
+    {"warningThreshold", API_DECIMAL, .most = LARGEST_THRESHOLD},
+    {"criticalThreshold", API_DECIMAL, .most = LARGEST_THRESHOLD},
+    {"hardCap", API_DECIMAL, .most = LARGEST_THRESHOLD},
+    {"justificationThreshold", API_DECIMAL, .most = LARGEST_THRESHOLD},
+    {"workingDays", API_LIST, .least = 1, .most = 7,
+     .item = API_ITEM(.choices = load_weekday_names)},
+    {0},
+};
+
+/* Any other module's config is its user's to fill. */
+static bool check_config(struct api_call *call)
+{
+    json_t *config = json_object_get(call->input, "config");
+    if (!json_is_object(config) ||
+        !text_equal(api_argument(call, "moduleKey"), "resource_intelligence"))
+        return true;
+    config = api_check(call, "config", load_settings, config);
+    api_bind_json(call, "config", config);
+    return config != NULL;
+}
+
 static const struct api_route routes[] = {
     {"GET", "/api/workspaces/{slug}/modules", "List the tenant's modules", .access = API_ADMIN,
      .view = &view},
@@ -24,7 +49,8 @@ static const struct api_route routes[] = {
      .view = &view},
     {"PATCH", "/api/workspaces/{slug}/modules/{moduleKey}",
      "Switch a module, or replace its config", .access = API_ADMIN, .fields = changes,
-     .view = &view, .sql = sql_change_module, .audit = "module.changed"},
+     .view = &view, .handler = check_config, .sql = sql_change_module, .audit = "module.changed",
+     .fills_outbox = true},
     {0},
 };
 

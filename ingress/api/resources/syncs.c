@@ -33,6 +33,13 @@ static bool check_can_sync(struct api_call *call)
            api_conflict(call, "the connection is %s", status);
 }
 
+static bool check_module(struct api_call *call, const char *module)
+{
+    return !module ||
+           api_query(call, sql_find_enabled_module, DB_ARGUMENTS({"module", module}))->row_count ||
+           api_refuse(call, 403, "MODULE_DISABLED", "the module %s is not enabled", module);
+}
+
 /* Takes over `args`. */
 static struct job_order *new_order(struct api_call *call, const char *type, json_t *args)
 {
@@ -68,7 +75,7 @@ static bool sync_now(struct api_call *call)
     if (kind->sync_needs_polling && !json_is_true(json_object_get(call->object, "pollingEnabled")))
         return api_refuse(call, 400, "POLLING_DISABLED",
                           "pollingEnabled must be true for this connection to sync");
-    if (!check_can_sync(call))
+    if (!check_can_sync(call) || !check_module(call, kind->sync_module))
         return false;
     struct job_order *order = new_order(call, kind->sync_job, json_pack("{sb}", "awaited", true));
     put_in_line(call, order);

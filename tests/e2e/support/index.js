@@ -6,6 +6,7 @@ export { Cluster } from './cluster.js';
 export { ageEvents, idAt, runCron } from './crons.js';
 export { BINARY, Fleet, OPERATOR_KEY, fleetForSuite, fleetForTest } from './fleet.js';
 export { request } from './http.js';
+export { Jira, JiraSite, START_FIELD, expectLoad, issue, loadOf, person } from './jira.js';
 export { Nango, nangoError } from './nango.js';
 export { Pancake, lead } from './pancake.js';
 export { PancakeApi, minutesAgo } from './pancake-api.js';
