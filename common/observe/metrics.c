@@ -46,7 +46,8 @@ static struct series *find_series(enum metric_id id, const char *const *values)
     for (size_t i = 0; i < METRIC_MOST_LABELS; i++)
         series->values[i] = values[i] ? must(strdup(values[i])) : NULL;
     series->next = series_of[id];
-    return series_of[id] = series;
+    series_of[id] = series;
+    return series;
 }
 
 void metrics_add(enum metric_id id, int64_t duration_us, const char *const *label_values)
