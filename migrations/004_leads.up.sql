@@ -136,6 +136,7 @@ CREATE INDEX notifications_for_admins ON hookfleet.notifications (tenant_id, id)
 CALL hookfleet.open_to_tenants('hookfleet.notifications', 'SELECT, INSERT, UPDATE');
 -- The operator, who is an admin but no user, sees them all.
 CREATE POLICY people_see_their_own ON hookfleet.notifications AS RESTRICTIVE USING (
-    recipient_id = hookfleet.current_user_id() OR hookfleet.current_user_role() = 'admin'
-        AND (recipient_id IS NULL OR hookfleet.current_user_id() IS NULL))
+    recipient_id = (SELECT hookfleet.current_user_id())
+    OR (SELECT hookfleet.current_user_role() = 'admin')
+        AND (recipient_id IS NULL OR (SELECT hookfleet.current_user_id() IS NULL)))
     WITH CHECK (true);
