@@ -24,6 +24,8 @@ struct errand {
     atomic_bool abandoned;
 };
 
+#define JOB_COMMAND_PREFIX "run."
+
 struct job_type {
     const char *name; /* one that ends in a dot stands for all that begin with it */
 

@@ -3,10 +3,12 @@
 #include <stdlib.h>
 
 #include "common/base/clock.h"
+#include "common/queue/lua/overtake.lua.h"
 #include "common/queue/lua/release.lua.h"
 #include "common/queue/script.h"
 #include "common/queue/upkeep.h"
 
+static struct redis_script overtake_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_overtake);
 static struct redis_script release_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_release);
 
 /* An entry is its id, then its fields. */
@@ -52,6 +54,17 @@ bool queue_take(struct queue queue, const char *worker, size_t most, int block_m
         taken->items[i]->queue = queue.name;
     }
     return true;
+}
+
+size_t queue_overtake(struct queue queue, const char *type_prefix)
+{
+    struct arena arena = {0};
+    struct redis_command *call = queue_call(&arena, queue, &overtake_script);
+    redis_add(call, type_prefix);
+    const redisReply *others = redis_run(queue.redis, call, &(struct error){0});
+    size_t count = others ? (size_t)others->integer : 0;
+    arena_release(&arena);
+    return count;
 }
 
 bool queue_load_payload(struct queue queue, struct arena *arena, struct job *job,

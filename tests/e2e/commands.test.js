@@ -209,6 +209,19 @@ describe('commands', () => {
     assert.equal((await ended(id)).state, 'succeeded');
   });
 
+  it('lets other jobs pass the commands that wait for a place', async () => {
+    await fleet.start(['worker', '--queues', 'full'], { HOOKFLEET_COMMANDS: 2, HOOKFLEET_DRAIN_MS: 100 });
+    const type = runner('sleep 600', { timeoutSeconds: 600 });
+    await api.post('/jobs/batch', { jobs: Array(100).fill({ type, queue: 'full' }) });
+    const counts = async () => {
+      const { running, ready } = await fleet.operator.get('/queues/full');
+      return running === 2 && ready === 98;
+    };
+    await until('both places to be taken', counts);
+    assert.equal((await ended((await api.post('/jobs', { type: 'noop', queue: 'full' })).id)).state, 'succeeded');
+    await until('the commands to be as they were', counts);
+  });
+
   it('runs nothing, and says why, on a host that has no sandbox', async () => {
     const tools = join(openFolder('tools'), 'bin');
     const proof = join(openFolder('proof'), 'ran');

@@ -11,6 +11,7 @@
 
 enum {
     BLOCK_MS = 500,
+    OVERTAKE_MS = 250,
     YIELD_MS = 10,
     LONGEST_INBOX_WAIT_MS = 5000,
     FIRST_APPETITE = 32,
@@ -25,7 +26,8 @@ struct consumer {
     struct queue_news news;
     atomic_bool busy; /* it has jobs, or expects to find more */
 
-    size_t appetite;      /* how many jobs to take next */
+    size_t appetite; /* how many jobs to take next */
+    int64_t overtake_due_ms;
     int64_t audit_due_ms; /* when to look for entries that we took and never saw */
 };
 
@@ -87,11 +89,26 @@ static void adjust_appetite(struct consumer *consumer, size_t done, int64_t took
     consumer->appetite = MIN(consumer->appetite, (size_t)settings.batch_size);
 }
 
+/* While commands fill all their places, it looks for the jobs behind them that need none. */
+static size_t await_room(struct consumer *consumer)
+{
+    size_t room = errands_await_room(consumer->errands, consumer->busy ? 0 : OVERTAKE_MS);
+    if (room > 0)
+        return room;
+    consumer->busy = false;
+    if (clock_monotonic_ms() < consumer->overtake_due_ms || errands_are_full(consumer->errands))
+        return 0;
+    size_t others = queue_overtake(consumer->shift.queue, JOB_COMMAND_PREFIX);
+    consumer->overtake_due_ms = others ? 0 : clock_monotonic_ms() + OVERTAKE_MS;
+    consumer->busy = others > 0;
+    return others;
+}
+
 static void work(struct consumer *consumer)
 {
     struct arena arena = {0};
     await_turn(consumer);
-    size_t room = errands_await_room(consumer->errands, BLOCK_MS);
+    size_t room = await_room(consumer);
     size_t asked = MIN(room, consumer->appetite);
     if (asked == 0)
         return;

@@ -223,6 +223,14 @@ size_t errands_room_for(struct errands *errands, const struct job *job)
     return left;
 }
 
+bool errands_are_full(struct errands *errands)
+{
+    pthread_mutex_lock(&errands->lock);
+    bool are_full = room(errands, false) == 0;
+    pthread_mutex_unlock(&errands->lock);
+    return are_full;
+}
+
 size_t errands_await_room(struct errands *errands, int timeout_ms)
 {
     pthread_mutex_lock(&errands->lock);

@@ -23,6 +23,9 @@ size_t errands_room_for(struct errands *errands, const struct job *job);
 /* How many jobs are worth taking, were they like those under way. Waits a while if that is none. */
 size_t errands_await_room(struct errands *errands, int timeout_ms);
 
+/* Whether it has no room for any kind of errand. */
+bool errands_are_full(struct errands *errands);
+
 /* Waits until an errand has been settled. */
 void errands_await_return(struct errands *errands, int timeout_ms);
 
