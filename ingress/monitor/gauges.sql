@@ -14,6 +14,19 @@ SELECT json_build_object('integration', integration, 'status', status, 'cause', 
     count(*) AS value
 FROM hookfleet.connections WHERE status <> 'DISCONNECTED' GROUP BY integration, status, status_cause
 
+-- name: gauge_last_syncs
+SELECT json_build_object('integration', integration, 'status', last_sync ->> 'status') AS labels,
+    count(*) AS value
+FROM hookfleet.connections WHERE last_sync IS NOT NULL AND hookfleet.is_live(status)
+GROUP BY integration, last_sync ->> 'status'
+
+-- name: gauge_load_oldest_change_age
+-- An id begins with the milliseconds at which it was made.
+SELECT '{}' AS labels, coalesce((
+    SELECT greatest(extract(epoch FROM now())
+        - ('x' || left(replace(id::text, '-', ''), 12))::bit(48)::bigint / 1000.0, 0)
+    FROM hookfleet.load_changes ORDER BY id LIMIT 1), 0) AS value
+
 -- name: gauge_outages
 -- That of a paused or disconnected connection is not watched, and so would never end.
 SELECT '{}' AS labels, count(*) AS value

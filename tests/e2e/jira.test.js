@@ -199,6 +199,11 @@ describe('Jira', { concurrency: 4 }, () => {
     await expectLoad(api, ann, tasksAt(25));
     const [event] = await api.settled(1);
     assert.deepEqual([event.status, event.errorMessage], ['dead_letter', 'issue 10002 has no readable fields.updated']);
+    assert.equal((await api.get('/audit-log', { action: 'connection.synced' }))[0].details.status, 'partial');
+    await until('the metrics', async () => {
+      const text = (await fleet.request('GET', '/metrics', { headers: { authorization: `Bearer ${api.key}` } })).text;
+      return /last_syncs\{integration="jira",status="partial"\} 1/.test(text) && text.includes('service="jira",operation="search"');
+    });
     await until('the dead job', async () => (await fleet.cli(['dlq', 'list'])).stdout.includes(event.id));
   });
 

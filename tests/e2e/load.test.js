@@ -194,6 +194,8 @@ describe('load', { concurrency: 4 }, () => {
     await fleet.sql(`BEGIN; SET LOCAL hookfleet.load_waits = 'true';
       UPDATE hookfleet.resources SET weekly_hours = 80 WHERE id = '${ann}';
       UPDATE hookfleet.load_changes SET id = hookfleet.first_id_at(now() - interval '2 minutes') WHERE resource_id = '${ann}'; COMMIT`);
+    const { text } = await fleet.request('GET', '/metrics', { headers: { authorization: `Bearer ${api.key}` } });
+    assert.ok(Number(/^hookfleet_load_oldest_change_age_seconds (.+)/m.exec(text)[1]) >= 120);
     await runCron(fleet.operator, 'load-catch-up', '/fleet/crons');
     await expectLoad(api, ann, { 12: [0, 0, 25, 'NONE'] });
   });

@@ -39,6 +39,7 @@ void claim_end_sync(struct db_transaction *transaction, struct connection *conne
     db_send(transaction, sql_note_last_sync,
             DB_ARGUMENTS({"id", uuid_text(connection->id).text},
                          {"result", json_text(transaction->arena, result)}));
+    connection_audit(transaction, connection, "connection.synced", json_deep_copy(result));
     bool failed = text_equal(json_get_text(result, "status"), "error");
     if (connection->state == CONNECTION_SYNCING)
         connection_move(transaction, connection,

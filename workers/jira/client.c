@@ -35,8 +35,8 @@ static void sleep_for(const struct errand *errand, int64_t wait_ms)
         poll(NULL, 0, NAP_MS);
 }
 
-static struct reply call(const struct jira_client *client, struct arena *arena, const char *path,
-                         const json_t *body)
+static struct reply call(const struct jira_client *client, struct arena *arena,
+                         const char *operation, const char *path, const json_t *body)
 {
     struct errand *errand = client->run->errand;
     struct fetch_request request = {
@@ -45,6 +45,8 @@ static struct reply call(const struct jira_client *client, struct arena *arena, 
         .headers = FETCH_HEADERS(client->authorization, "accept: application/json",
                                  body ? "content-type: application/json" : NULL),
         .body = body ? bytes_of(json_text(arena, body)) : (struct bytes){0},
+        .service = "jira",
+        .operation = operation,
         .breaker = connection_run_breaker(client->run),
     };
     struct reply reply = {fetch_into(errand, arena, &request)};
@@ -132,13 +134,13 @@ const json_t *jira_connect(struct jira_client *client, struct connection_run *ru
         verdict_give_up(run->errand->job, "Jira Cloud needs config.email, the token's owner");
         return NULL;
     }
-    struct reply reply = call(client, run->errand->arena, "2/myself", NULL);
+    struct reply reply = call(client, run->errand->arena, "myself", "2/myself", NULL);
     return judge(client, &reply) ? reply.json : NULL;
 }
 
 const json_t *jira_get_fields(const struct jira_client *client)
 {
-    struct reply reply = call(client, client->run->errand->arena, "2/field", NULL);
+    struct reply reply = call(client, client->run->errand->arena, "fields", "2/field", NULL);
     return reply.http.outcome == FETCH_SUCCEEDED && json_is_array(reply.json) ? reply.json : NULL;
 }
 
@@ -153,7 +155,7 @@ bool jira_get_issue(const struct jira_client *client, struct arena *arena, const
         buffer_format(path, ",%s", client->start_field);
 
     /* A proxy's page of the same status says nothing of the issue. */
-    struct reply reply = call(client, arena, buffer_text(path), NULL);
+    struct reply reply = call(client, arena, "issue", buffer_text(path), NULL);
     bool is_hidden = (reply.http.status == 404 || reply.http.status == 403) &&
                      json_object_get(reply.json, "errorMessages") &&
                      !took_us_for_a_stranger(&reply.http);
@@ -219,8 +221,9 @@ static const char *read_page(bool is_cloud, const struct jira_search *search, co
 struct jira_page jira_search(const struct jira_client *client, struct arena *arena,
                              const struct jira_search *search)
 {
-    struct reply reply = call(client, arena, client->is_cloud ? "3/search/jql" : "2/search",
-                              write_search(client, arena, search));
+    struct reply reply =
+        call(client, arena, "search", client->is_cloud ? "3/search/jql" : "2/search",
+             write_search(client, arena, search));
     if (search->token && reply.http.status == 400)
         return (struct jira_page){.token_was_refused = true};
     struct jira_page page = {0};
