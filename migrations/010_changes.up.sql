@@ -86,7 +86,7 @@ CREATE TABLE hookfleet.changes (
     description text,
     status text NOT NULL DEFAULT 'Draft' CHECK (status IN ('Draft', 'ValidationFailed', 'Merged')),
     error text,
-    job_id uuid, -- the last that was asked to execute it
+    job_id uuid, -- the last that was asked to execute it, unless it has been edited since
     created_by uuid DEFAULT hookfleet.current_user_id(),
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),

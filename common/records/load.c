@@ -61,6 +61,7 @@ bool change_load(struct db_transaction *transaction, struct uuid id, struct chan
         .tenant_id = db_uuid(row, "tenant_id"),
         .project_id = db_uuid(row, "project_id"),
         .status = db_text(row, "status"),
+        .is_ordered = db_boolean(row, "is_ordered"),
         .types = record_types_load(transaction, db_text(row, "tenant_id")),
         .targets = ARENA_ARRAY(arena, const char *, targets->row_count),
         .target_count = targets->row_count,

@@ -4,7 +4,7 @@ WHERE tenant_id = coalesce(:tenant_id, hookfleet.current_tenant_id())
 ORDER BY key
 
 -- name: load_change
-SELECT tenant_id, project_id, status FROM hookfleet.changes WHERE id = :id
+SELECT tenant_id, project_id, status, job_id IS NOT NULL AS is_ordered FROM hookfleet.changes WHERE id = :id
 
 -- name: load_targets
 SELECT record_type_key FROM hookfleet.change_targets WHERE change_id = :id ORDER BY id

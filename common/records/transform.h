@@ -26,6 +26,7 @@ struct operation {
 struct change {
     struct uuid id, tenant_id, project_id;
     const char *status;
+    bool is_ordered; /* someone has asked to execute it since its last edit */
     struct record_types types;
 
     const char **targets;

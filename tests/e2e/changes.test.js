@@ -145,6 +145,19 @@ describe('changes', () => {
     assert.deepEqual(heard, { 'change.merged': merged, 'record_type.changed': await api.get('/record-types/incident') });
   });
 
+  it('does not let a dead merge, once replayed, apply what was added since', async () => {
+    const { api, incident, names } = await desk();
+    const path = await draft(api, incident, op.add('impact'));
+    await fleet.sql('ALTER TABLE hookfleet.record_type_snapshots ADD CONSTRAINT broken CHECK (false) NOT VALID');
+    await refused(api.call('POST', `${path}/merge`), 502, /broken/);
+    await fleet.sql('ALTER TABLE hookfleet.record_type_snapshots DROP CONSTRAINT broken');
+    assert.equal((await addOperation(api, path, op.add('smuggled'))).status, 201);
+    const { id } = await until('the dead job', async () => (await api.get('/dlq'))[0]);
+    await api.post(`/dlq/${id}/replay`);
+    const { refusal } = await until('its replay', async () => (await api.get('/jobs'))[0].result);
+    assert.deepEqual([refusal.status, await names()], [409, ['title']]);
+  });
+
   it('answers 202 when no worker gets to it in time, and takes no edit meanwhile', async () => {
     const { api, incident, names } = await desk();
     const address = `127.0.0.1:${await freePort()}`;

@@ -50,6 +50,9 @@ static const char *execute(struct db_transaction *transaction, const struct job 
         return refusal(arena, 404, "NOT_FOUND", "there is no such change", NULL);
     if (text_equal(change.status, "Merged"))
         return refusal(arena, 409, "ILLEGAL_TRANSITION", "the change is already Merged", NULL);
+    /* A job may be replayed from the dead-letter queue long after someone asked for it. */
+    if (!change.is_ordered)
+        return refusal(arena, 409, "CONFLICT", "the change has been edited since", NULL);
 
     struct change_outcome outcome = change_plan(transaction, &change);
     change_persist(transaction, &change, &outcome, text_equal(job->type, "change.merge"));

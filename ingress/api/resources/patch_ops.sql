@@ -13,7 +13,8 @@ JOIN hookfleet.change_targets AS target ON target.id = op.target_id
 SELECT hookfleet.share_record_types(hookfleet.current_tenant_id())
 
 -- name: return_to_draft
-UPDATE hookfleet.changes SET status = 'Draft', error = NULL, updated_at = now() WHERE id = :changeId
+UPDATE hookfleet.changes SET status = 'Draft', error = NULL, job_id = NULL, updated_at = now()
+WHERE id = :changeId
 
 -- name: add_target
 INSERT INTO hookfleet.change_targets (change_id, record_type_key) VALUES (:changeId, :recordTypeKey)
