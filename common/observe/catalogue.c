@@ -34,6 +34,9 @@ const struct metric metrics[METRIC_COUNT] = {
                                   "How long those calls took",
                                   {"service", "operation"},
                                   .is_histogram = true},
+    [METRIC_CONNECTION_MOVES] = {"connection_moves_total",
+                                 "Moves of connections between states",
+                                 {"from", "to"}},
     [METRIC_SPANS_DROPPED] = {"spans_dropped_total",
                               "Spans that the collector could not keep up with"},
 };

@@ -154,7 +154,7 @@ describe('changes', () => {
     assert.equal((await addOperation(api, path, op.add('smuggled'))).status, 201);
     const { id } = await until('the dead job', async () => (await api.get('/dlq'))[0]);
     await api.post(`/dlq/${id}/replay`);
-    const { refusal } = await until('its replay', async () => (await api.get('/jobs'))[0].result);
+    const { refusal } = await until('its replay', async () => (await api.get(`/jobs/${id}`)).result);
     assert.deepEqual([refusal.status, await names()], [409, ['title']]);
   });
 

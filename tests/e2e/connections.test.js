@@ -177,6 +177,19 @@ describe('connections', () => {
     assert.ok((await create(api)).json.data.connectLink);
   });
 
+  it('counts its calls to Nango, and the moves between states', async () => {
+    const api = await fleet.tenant();
+    await api.patch((await nango.connect(fleet, api)).path, { status: 'PAUSED' });
+    const series = [
+      'outbound_calls_total{service="nango",operation="start an authorization",status="2xx"}',
+      'connection_moves_total{from="AUTHORIZING",to="CONNECTED"}', 'connection_moves_total{from="CONNECTED",to="PAUSED"}',
+    ];
+    await until('the metrics', async () => {
+      const { text } = await fleet.request('GET', '/metrics', { headers: { authorization: `Bearer ${api.key}` } });
+      return series.every((each) => text.includes(`hookfleet_${each} `));
+    });
+  });
+
   it('shows the link later when the call could not wait for it', async () => {
     const address = `127.0.0.1:${await freePort()}`;
     await fleet.start('ingress', { HOOKFLEET_LISTEN: address, HOOKFLEET_API_WAIT_MS: 0 });

@@ -21,7 +21,7 @@ enum {
 };
 
 struct call {
-    const char *operation; /* completes "Nango could not …" */
+    const char *operation; /* labels its metrics, and completes "Nango could not …" */
     const char *method, *path;
     json_t *body;         /* is taken over */
     const char *nango_id; /* for the headers */
@@ -64,6 +64,8 @@ static struct answer ask(const struct nango *nango, struct call call)
         .body = call.body ? bytes_of(json_text(arena, call.body)) : (struct bytes){0},
         .timeout_ms = TIMEOUT_MS,
         .most_reply_size = call.most_reply_size,
+        .service = "nango",
+        .operation = call.operation,
         .breaker = nango->is_awaited ? NULL : "nango",
         .is_operators = true,
     };

@@ -1,6 +1,8 @@
 /* A tenant's connections to integrations. What is special to one is in ../integrations. */
 #include "common/base/crypto.h"
+#include "common/base/log.h"
 #include "common/base/secret.h"
+#include "common/observe/moves.h"
 #include "common/rules/connection_state.h"
 #include "common/rules/signing.h"
 #include "common/settings.h"
@@ -173,15 +175,19 @@ static bool move(struct api_call *call, const char *to_name,
     const char *from_name = json_get_text(call->object, "status");
     enum connection_state from, to;
     if (!connection_state_parse(from_name, &from) || !connection_state_parse(to_name, &to) ||
-        !is_legal(from, to))
+        !is_legal(from, to)) {
+        log_warning("refused to move a connection", "connection", api_argument(call, "id"), "from",
+                    from_name, "to", to_name);
         return api_refuse(call, 409, "ILLEGAL_TRANSITION",
                           "a connection's status cannot go from %s to %s", from_name, to_name);
+    }
     api_send(call, sql_move_connection, DB_ARGUMENTS({"status", to_name}));
 
     json_t *path = json_pack("[s]", from_name);
-    while (from != to) {
-        from = connection_state_step(from, to);
-        json_array_append_new(path, json_string(connection_state_names[from]));
+    for (enum connection_state next; from != to; from = next) {
+        next = connection_state_step(from, to);
+        json_array_append_new(path, json_string(connection_state_names[next]));
+        moves_witness(call->caller.tenant, api_argument(call, "id"), from, next);
     }
     json_object_set_new(call->notes, "statusPath", path);
     const struct integration_kind *kind = integration_kind_of(call->object);
