@@ -1,0 +1,34 @@
+// Runs scenarios, and prints each contender's median with its range. Contenders take turns, each on
+// fresh servers, so that a slow minute of the machine's falls on all of them alike.
+import { parseArgs } from 'node:util';
+
+import { Rig } from './rig.js';
+import { SCENARIOS } from './scenarios.js';
+
+const { values, positionals } = parseArgs({ options: { runs: { type: 'string' } }, allowPositionals: true, strict: false });
+const runs = Number(values.runs ?? 5);
+const names = positionals.length ? positionals : Object.keys(SCENARIOS);
+if (values.help || !(runs >= 1) || names.some((name) => !SCENARIOS[name])) {
+  console.error(`Usage: tests/bench/run [--runs N] [SCENARIO...]\nScenarios: ${Object.keys(SCENARIOS).join(', ')}`);
+  process.exit(values.help ? 0 : 2);
+}
+
+const shown = (value) => value.toLocaleString('en', { maximumFractionDigits: value < 100 ? 1 : 0 });
+
+function summarize(results, unit) {
+  const sorted = results.map((figures) => figures[unit]).sort((a, b) => a - b);
+  const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+  return { median, text: `${shown(median)} ${unit} (${shown(sorted[0])} to ${shown(sorted.at(-1))})` };
+}
+
+for (const name of names) {
+  const contenders = Object.entries(SCENARIOS[name]).map(([title, measure]) => ({ title, measure, results: [] }));
+  for (let run = 0; run < runs; run++) for (const { measure, results } of contenders) results.push(await Rig.use(measure));
+
+  console.log(`${name}: the median of ${runs}, and how many times faster the first is`);
+  for (const { title, results } of contenders) {
+    const figures = Object.keys(results[0]).map((unit) => summarize(results, unit).text.padEnd(34));
+    const ratio = () => summarize(contenders[0].results, '/s').median / summarize(results, '/s').median;
+    console.log(`  ${title.padEnd(26)}${figures.join('')}${results === contenders[0].results ? '' : `${ratio().toFixed(2)}x`}`);
+  }
+}
