@@ -33,6 +33,16 @@ describe('tasks', () => {
     return { api, creator, assignee, helper, stranger, admin, task, path };
   }
 
+  it('tells a member the names of those whom they can give a task, and no more', async () => {
+    const api = await fleet.tenant();
+    const [member, agent] = [await api.user('member', { name: 'First' }), await api.user('admin', { name: 'Second', kind: 'agent' })];
+    const expected = [{ id: agent.userId, name: 'Second', isActive: true }, { id: member.userId, name: 'First', isActive: true }];
+    assert.deepEqual(await member.get('/colleagues'), expected);
+    assert.deepEqual(await member.get(`/colleagues/${agent.userId}`), expected[0]);
+    assert.equal(await statusOf(agent, 'GET', '/colleagues'), 403);
+    assert.equal(await statusOf(await fleet.tenant(), 'GET', `/colleagues/${member.userId}`), 404);
+  });
+
   it('keeps every field, and clears those that may be empty', async () => {
     const { creator, assignee } = await cast();
     const optional = {

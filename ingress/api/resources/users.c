@@ -17,6 +17,8 @@ const struct api_view api_active_user_view = {
     .where = "\"isActive\"",
 };
 
+static const struct api_view colleague_view = {.noun = "user", .select = sql_colleague_view};
+
 static const char *const roles[] = {"admin", "manager", "member", NULL};
 static const char *const kinds[] = {"user", "agent", NULL};
 
@@ -59,6 +61,10 @@ static bool describe_caller(struct api_call *call)
 static const struct api_route routes[] = {
     {"GET", "/api/me", "Say who is calling, and in which tenant", .access = API_MEMBER,
      .handler = describe_caller},
+    {"GET", "/api/colleagues", "List the users' names, to give them tasks", .access = API_MEMBER,
+     .bars_agents = true, .view = &colleague_view},
+    {"GET", "/api/colleagues/{id}", "Read a user's name", .access = API_MEMBER, .bars_agents = true,
+     .view = &colleague_view},
     {"POST", "/api/users", "Create a user or an agent", .access = API_ADMIN, .bars_agents = true,
      .fields = new_user, .view = &api_user_view, .sql = sql_create_user, .audit = "user.created"},
     {"GET", "/api/users", "List the users", .access = API_ADMIN, .bars_agents = true,

@@ -2,6 +2,9 @@
 SELECT id, name, email, role, kind, is_active AS "isActive", created_at AS "createdAt"
 FROM hookfleet.users
 
+-- name: colleague_view
+SELECT id, name, is_active AS "isActive" FROM hookfleet.users
+
 -- name: lock_user
 SELECT FROM hookfleet.users WHERE id = :id FOR NO KEY UPDATE
 
