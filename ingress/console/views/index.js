@@ -13,6 +13,24 @@
 /** @type {View[]} */
 export const VIEWS = [
   {
+    name: 'integrations',
+    role: 'manager',
+    icon: 'M9 3v5m6-5v5M6 8h12v3a6 6 0 0 1-12 0zm6 9v4',
+    module: () => import('./integrations/view.js'),
+  },
+  {
+    name: 'load',
+    role: 'manager',
+    icon: 'M4 5h16v15H4zm0 5h16M4 15h16M9.3 10v10m5.4-10v10M8 3v4m8-4v4',
+    module: () => import('./load/view.js'),
+  },
+  {
+    name: 'tasks',
+    role: 'member',
+    icon: 'M4 4h16v16H4zm4.5 8l2.5 2.5 4.5-5',
+    module: () => import('./tasks/view.js'),
+  },
+  {
     name: 'settings',
     role: 'member',
     icon: 'M4 7h9m4 0h3M4 17h3m4 0h9M15 5a2 2 0 1 0 .01 0M9 15a2 2 0 1 0 .01 0',
