@@ -189,6 +189,7 @@ static int read_filter(struct invocation *call, const struct verb *verb, struct 
     *filter = (struct dead_filter){.queue = command_option(call, "queue"),
                                    .tenant = command_option(call, "tenant"),
                                    .type = command_option(call, "type"),
+                                   .error = command_option(call, "error"),
                                    .ids = id_count ? json_keep(call->arena, json_array()) : NULL};
     if (filter->queue && !job_queue_name_is_valid(filter->queue))
         return command_misused(call, "--queue: \"%s\" is not a queue's name", filter->queue);
@@ -239,6 +240,7 @@ const struct command dlq_command = {
             {"queue", "NAME", "Only the jobs of this queue"},
             {"type", "TYPE", "Only this type; with a final dot, as in sql., all that begin so"},
             {"tenant", "SLUG", "Only this tenant's"},
+            {"error", "TEXT", "Only those with this error, whatever its ids and numbers"},
             {"all", NULL, "Replay every job that passes the filters"},
             {"limit", "N", "How many to list [100; with --json, all]"},
             {"yes", NULL, "Purge without asking"},

@@ -8,6 +8,7 @@
 #include "ingress/console/console.h"
 #include "ingress/hooks/webhook.h"
 #include "ingress/http/server.h"
+#include "ingress/monitor/history.h"
 
 struct ingress {
     struct http_server *server;
@@ -50,11 +51,13 @@ static void run_loop(struct ingress *ingress, struct event_base *base)
     ingress->webhooks.directory = directory_start(base);
     ingress->webhooks.store = store_start(base);
     ingress->api = api_desk_open(base, ingress->webhooks.directory);
+    struct history *history = history_start();
     log_info("started", "host", settings.listen.host, "port", LOG_NUMBER(settings.listen.port),
              "version", hookfleet_version);
 
     http_server_run(ingress->server);
 
+    history_stop(history);
     api_desk_close(ingress->api);
     directory_stop(ingress->webhooks.directory);
     store_stop(ingress->webhooks.store);

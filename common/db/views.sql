@@ -2,11 +2,13 @@
 -- the API alone: any other role must pick its rows by id.
 
 -- name: ticket_view
--- It holds the customer's name and phone, as its assignee may not read accounts.
+-- It holds names and the phone, as its assignee may not read accounts, branches or users.
 SELECT ticket.id, ticket.status, ticket.reason, 'pancake' AS source, ticket.note,
     ticket.account_id AS "accountId", account.display_name AS "accountName",
     account.normalized_phone AS "accountPhone", ticket.event_id AS "eventId",
     ticket.branch_id AS "branchId", ticket.assignee_id AS "assigneeId",
+    (SELECT name FROM hookfleet.branches WHERE id = ticket.branch_id) AS "branchName",
+    (SELECT name FROM hookfleet.users WHERE id = ticket.assignee_id) AS "assigneeName",
     ticket.auto_assigned AS "autoAssigned", ticket.is_test AS "isTest", ticket.due_at AS "dueAt",
     ticket.first_response_at AS "firstResponseAt",
     ticket.created_at AS "createdAt", ticket.updated_at AS "updatedAt"

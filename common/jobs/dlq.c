@@ -25,6 +25,11 @@ static struct place place_of(const struct job *job)
     return (struct place){died_ms, strtoll(dash + 1, NULL, 10), job->queue};
 }
 
+int64_t dlq_died_us(const struct job *job)
+{
+    return MIN(place_of(job).died_ms, INT64_MAX / 1000) * 1000;
+}
+
 static bool read_cursor(struct arena *arena, const char *cursor, struct place *place)
 {
     char *rest = arena_text(arena, cursor);
@@ -34,8 +39,8 @@ static bool read_cursor(struct arena *arena, const char *cursor, struct place *p
            integer_parse(sequence, 0, INT64_MAX, &place->sequence);
 }
 
-static const char **queues_of(struct redis *redis, struct arena *arena,
-                              const struct dead_filter *filter, struct error *error)
+const char **dlq_queues(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
+                        struct error *error)
 {
     if (!filter->queue)
         return queue_names(redis, arena, error);
@@ -47,12 +52,12 @@ static const char **queues_of(struct redis *redis, struct arena *arena,
 static json_t *describe(const struct job *job)
 {
     struct arena arena = {0};
-    json_t *object = json_pack(
-        "{ss, ss, ss, ss, ss?, ss, si, si, ss, ss}", "id", uuid_text(job->id).text, "queue",
-        job->queue, "type", job->type, "tenant", job->tenant, "lane", job->lane, "error",
-        utf8_clean(&arena, bytes_of(job->error), LONGEST_ERROR), "attempts", job->failures,
-        "replayCount", job->replay, "createdAt", clock_text(job->created_us).text, "diedAt",
-        clock_text(MIN(place_of(job).died_ms, INT64_MAX / 1000) * 1000).text);
+    json_t *object =
+        json_pack("{ss, ss, ss, ss, ss?, ss, si, si, ss, ss}", "id", uuid_text(job->id).text,
+                  "queue", job->queue, "type", job->type, "tenant", job->tenant, "lane", job->lane,
+                  "error", utf8_clean(&arena, bytes_of(job->error), LONGEST_ERROR), "attempts",
+                  job->failures, "replayCount", job->replay, "createdAt",
+                  clock_text(job->created_us).text, "diedAt", clock_text(dlq_died_us(job)).text);
     arena_release(&arena);
     return must(object);
 }
@@ -106,7 +111,7 @@ json_t *dlq_list(struct redis *redis, struct arena *arena, const struct dead_fil
         error_set(error, ERROR_INVALID, "cursor must be the nextCursor of an earlier page");
         return NULL;
     }
-    const char **names = queues_of(redis, arena, filter, error);
+    const char **names = dlq_queues(redis, arena, filter, error);
     if (!names)
         return NULL;
     struct buffer *found = buffer_new(arena);
@@ -150,7 +155,7 @@ bool dlq_show(struct redis *redis, struct arena *arena, const struct dead_filter
               json_t **found, struct error *error)
 {
     *found = NULL;
-    const char **names = queues_of(redis, arena, filter, error);
+    const char **names = dlq_queues(redis, arena, filter, error);
     for (; names && *names && !*found; names++) {
         struct queue queue = {redis, *names};
         struct dead_page page;
@@ -172,7 +177,7 @@ bool dlq_show(struct redis *redis, struct arena *arena, const struct dead_filter
 static bool fix_ends(struct dlq_action *action, struct arena *arena, struct error *error)
 {
     json_t *ends = json_keep(arena, json_object());
-    const char **names = queues_of(action->redis, arena, &action->filter, error);
+    const char **names = dlq_queues(action->redis, arena, &action->filter, error);
     for (; names && *names; names++) {
         const char *newest = queue_newest_dead((struct queue){action->redis, *names}, arena, error);
         if (!newest)

@@ -15,6 +15,13 @@
 json_t *dlq_list(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
                  size_t limit, const char **cursor, struct error *error);
 
+/*
+ * The newest dead jobs, counted by queue, type and the gist of their error: an object with the
+ * largest `groups`, and `isComplete` if they hold every job that passes. NULL on failure.
+ */
+json_t *dlq_groups(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
+                   struct error *error);
+
 /* Sets `found` to the first job of the filter's `ids`, with its args and body, or to NULL. */
 MUST_CHECK bool dlq_show(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
                          json_t **found, struct error *error);

@@ -9,3 +9,9 @@ typedef bool dlq_visitor(struct dlq_action *action, struct arena *arena, struct 
 
 MUST_CHECK bool dlq_walk(struct dlq_action *action, struct arena *arena, dlq_visitor *visit,
                          struct error *error);
+
+/* The queues that a filter means, then NULL. NULL on failure. */
+const char **dlq_queues(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
+                        struct error *error);
+
+int64_t dlq_died_us(const struct job *job);

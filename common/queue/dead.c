@@ -1,11 +1,33 @@
 #include "common/queue/dead.h"
 
+#include <ctype.h>
+
+#include "common/base/utf8.h"
 #include "common/queue/lua/exhume.lua.h"
 #include "common/queue/lua/read_dead.lua.h"
 #include "common/queue/script.h"
 
+#define LONGEST_GIST 200
+
 static struct redis_script read_script = QUEUE_SCRIPT(READS_ONLY, lua_read_dead);
 static struct redis_script exhume_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_exhume);
+
+const char *dead_error_gist(struct arena *arena, const char *error)
+{
+    struct buffer *gist = buffer_new(arena);
+    for (const char *at = error; !strchr("\r\n", *at) && gist->size < (size_t)2 * LONGEST_GIST;) {
+        size_t size = 0;
+        bool has_digit = false;
+        for (; isalnum((unsigned char)at[size]) || at[size] == '-'; size++)
+            has_digit = has_digit || isdigit((unsigned char)at[size]);
+        if (has_digit && size > 3)
+            buffer_add_text(gist, "*");
+        else
+            buffer_add(gist, at, MAX(size, 1));
+        at += MAX(size, 1);
+    }
+    return utf8_clean(arena, bytes_of(buffer_text(gist)), LONGEST_GIST);
+}
 
 static struct job *read_entry(struct arena *arena, struct queue queue, const redisReply *entry)
 {
@@ -39,10 +61,14 @@ bool queue_read_dead(struct queue queue, struct arena *arena, const struct dead_
         return false;
 
     const redisReply *entries = reply->element[0], *last = reply->element[1];
-    *page = (struct dead_page){ARENA_ARRAY(arena, struct job *, entries->elements),
-                               entries->elements, last->len ? last->str : NULL};
-    for (size_t i = 0; i < page->count; i++)
-        page->jobs[i] = read_entry(arena, queue, entries->element[i]);
+    *page = (struct dead_page){ARENA_ARRAY(arena, struct job *, entries->elements), 0,
+                               last->len ? last->str : NULL};
+    const char *gist = filter->error ? dead_error_gist(arena, filter->error) : NULL;
+    for (size_t i = 0; i < entries->elements; i++) {
+        struct job *job = read_entry(arena, queue, entries->element[i]);
+        if (!gist || text_equal(dead_error_gist(arena, job->error), gist))
+            page->jobs[page->count++] = job;
+    }
     return true;
 }
 

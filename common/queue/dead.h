@@ -6,9 +6,16 @@
 /* Which dead jobs are meant. What is NULL does not narrow it. */
 struct dead_filter {
     const char *queue, *tenant;
-    const char *type; /* one that ends in a dot stands for all that begin with it */
-    json_t *ids;      /* an array of jobs' ids, in lower case */
+    const char *type;  /* one that ends in a dot stands for all that begin with it */
+    const char *error; /* stands for all that have the same gist */
+    json_t *ids;       /* an array of jobs' ids, in lower case */
 };
+
+/*
+ * What failures of one cause have in common: the start of the error's first line, with a * for each
+ * word that has a digit and over three characters. So ids and times go, and HTTP statuses stay.
+ */
+const char *dead_error_gist(struct arena *arena, const char *error);
 
 /* The jobs come with their `queue`, `error`, and the `entry_id` of their death. */
 struct dead_page {

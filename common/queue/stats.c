@@ -1,10 +1,12 @@
 #include "common/queue/stats.h"
 
 #include "common/base/clock.h"
+#include "common/queue/lua/lanes.lua.h"
 #include "common/queue/lua/stats.lua.h"
 #include "common/queue/script.h"
 
 static struct redis_script stats_script = QUEUE_SCRIPT(READS_ONLY, lua_stats);
+static struct redis_script lanes_script = QUEUE_SCRIPT(READS_ONLY, lua_lanes);
 
 static json_t *describe(const char *name, const redisReply *counts)
 {
@@ -42,4 +44,56 @@ json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *erro
         json_array_append(all, stats);
     }
     return all;
+}
+
+bool queue_has_work(struct queue queue, bool *has_work, struct error *error)
+{
+    struct arena arena = {0};
+    const char *lanes = queue_key(&arena, queue, "lanes"),
+               *inbox = queue_key(&arena, queue, "inbox");
+    const redisReply *found = redis_run(
+        queue.redis, redis_command(&arena, lanes, REDIS_WORDS("EXISTS", lanes, inbox)), error);
+    *has_work = found && found->integer > 0;
+    arena_release(&arena);
+    return found != NULL;
+}
+
+static json_int_t jobs_in(const json_t *lane)
+{
+    return json_get_integer(lane, "admitted") + json_get_integer(lane, "waiting");
+}
+
+static void rank_lane(json_t *ranking, const char *queue, const redisReply *found)
+{
+    const char *name = found->element[0]->str, *colon = strchr(name, ':');
+    json_t *lane = json_pack("{ss, ss%, ss?, sI, sI}", "queue", queue, "tenant", name,
+                             strcspn(name, ":"), "lane", colon ? colon + 1 : NULL, "admitted",
+                             found->element[1]->integer, "waiting", found->element[2]->integer);
+    size_t place = 0;
+    while (place < json_array_size(ranking) &&
+           jobs_in(json_array_get(ranking, place)) >= jobs_in(lane))
+        place++;
+    json_array_insert_new(ranking, place, lane);
+}
+
+json_t *queue_busiest_lanes(struct redis *redis, struct arena *arena, size_t most,
+                            struct error *error)
+{
+    const char **names = queue_names(redis, arena, error);
+    if (!names)
+        return NULL;
+    json_t *ranking = json_keep(arena, json_array());
+    for (; *names; names++) {
+        struct redis_command *call =
+            queue_call(arena, (struct queue){redis, *names}, &lanes_script);
+        redis_add_integer(call, (int64_t)most);
+        const redisReply *lanes = redis_run(redis, call, error);
+        if (!lanes)
+            return NULL;
+        for (size_t i = 0; i < lanes->elements; i++) {
+            rank_lane(ranking, *names, lanes->element[i]);
+            json_array_remove(ranking, most);
+        }
+    }
+    return ranking;
 }

@@ -9,3 +9,13 @@
  */
 json_t *queue_stats(struct redis *redis, struct arena *arena, struct error *error);
 json_t *queue_stats_of(struct queue queue, struct arena *arena, struct error *error);
+
+/* Whether any job is ready, running or waiting. It costs far less than counting them. */
+MUST_CHECK bool queue_has_work(struct queue queue, bool *has_work, struct error *error);
+
+/*
+ * The `most` lanes with the most jobs, of all queues: queue, tenant, lane (null for the tenant's
+ * own), admitted and waiting. NULL on failure.
+ */
+json_t *queue_busiest_lanes(struct redis *redis, struct arena *arena, size_t most,
+                            struct error *error);

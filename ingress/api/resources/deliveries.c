@@ -17,6 +17,7 @@ static const struct api_view attempt_view = {
 
 static const struct api_field filters[] = {
     {"endpointId", API_ID},
+    {"eventId", API_ID, .condition = sql_delivery_of_event},
     {"topic"},
     {"state", .choices = API_CHOICES("queued", "succeeded", "dead", "cancelled")},
     {"from", API_TIME, .column = "createdAt", .comparison = ">="},

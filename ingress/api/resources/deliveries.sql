@@ -35,3 +35,14 @@ INSERT INTO hookfleet.outbox (tenant, queue, job)
 SELECT slug, 'deliveries', hookfleet.delivery_job(slug, resent.id, endpoint_id, replay)
 FROM resent JOIN hookfleet.tenants ON tenants.id = tenant_id
 ORDER BY resent.id
+
+-- name: delivery_of_event
+-- A condition on the view: it names the event, and was made while that was being processed.
+id >= (SELECT hookfleet.first_id_at(received_at - interval '1 minute')
+    FROM hookfleet.events WHERE id = :eventId::uuid)
+AND id < (SELECT hookfleet.first_id_at(coalesce(processed_at, now()) + interval '1 minute')
+    FROM hookfleet.events WHERE id = :eventId::uuid)
+AND EXISTS (
+    SELECT FROM hookfleet.deliveries AS delivery
+    WHERE delivery.id = shown.id AND strpos(delivery.body, :eventId::uuid::text) > 0
+    OFFSET 0)

@@ -2,12 +2,15 @@
 #include "common/jobs/dlq.h"
 #include "ingress/api/resources/resources.h"
 
-static const struct api_field filters[] = {{"queue"}, {"type"}, {"tenant"}, {0}};
+static const struct api_field filters[] = {
+    {"queue"}, {"type"}, {"tenant"}, {"error", .may_be_blank = true, .most = 8192}, {0},
+};
 
 static const struct api_field query[] = {
     {"queue"},  {"type"},
     {"tenant"}, {"limit", API_INTEGER, .least = 1, .most = 1000, .fallback = "50"},
-    {"cursor"}, {0},
+    {"cursor"}, {"error", .may_be_blank = true, .most = 8192},
+    {0},
 };
 
 static const struct api_field selection[] = {
@@ -32,6 +35,7 @@ static bool begin(struct api_call *call, const json_t *filter, struct dlq_action
         .filter = {.queue = json_get_text(filter, "queue"),
                    .tenant = own ? own : asked,
                    .type = json_get_text(filter, "type"),
+                   .error = json_get_text(filter, "error"),
                    .ids = id ? json_keep(call->arena, json_pack("[s]", id))
                              : json_object_get(call->input, "ids")},
     };
@@ -61,6 +65,16 @@ static bool list(struct api_call *call)
     call->request->response =
         (struct http_response){.status = 200, .body = bytes_of(json_text(call->arena, page))};
     return true;
+}
+
+static bool list_groups(struct api_call *call)
+{
+    struct dlq_action action;
+    struct error error;
+    if (!begin(call, call->input, &action))
+        return false;
+    call->data = dlq_groups(action.redis, call->arena, &action.filter, &error);
+    return call->data || failed(call, &error);
 }
 
 /* Finds the job that the path names, which is also the answer. */
@@ -162,6 +176,8 @@ static bool replay_job(struct api_call *call)
 static const struct api_route routes[] = {
     {"GET", "/api/dlq", "List the tenant's dead jobs", .access = API_ADMIN, .fields = query,
      .handler = list},
+    {"GET", "/api/dlq/groups", "Count the tenant's dead jobs by their errors", .access = API_ADMIN,
+     .fields = filters, .handler = list_groups},
     {"GET", "/api/dlq/{id}", "Read a dead job, with its args and body", .access = API_ADMIN,
      .handler = read_one},
     {"POST", "/api/dlq/{id}/replay", "Replay a dead job", .access = API_ADMIN,
@@ -177,6 +193,8 @@ static const struct api_route routes[] = {
 
     {"GET", "/api/fleet/dlq", "List every dead job", .access = API_OPERATOR, .fields = query,
      .handler = list},
+    {"GET", "/api/fleet/dlq/groups", "Count every dead job by its error", .access = API_OPERATOR,
+     .fields = filters, .handler = list_groups},
     {"GET", "/api/fleet/dlq/{id}", "Read any dead job", .access = API_OPERATOR,
      .handler = read_one},
     {"POST", "/api/fleet/dlq/{id}/replay", "Replay any dead job", .access = API_OPERATOR,

@@ -54,6 +54,7 @@ static const char *const statuses[] = {"ingested",
 
 static const struct api_field filters[] = {
     {"status", .choices = statuses},
+    {"q", .condition = sql_event_search},
     {"connectionId", API_ID},
     {"recordId", .most = 1024, .may_be_integer = true},
     {"sourceId", .most = 1024, .may_be_integer = true},

@@ -22,3 +22,18 @@ FROM hookfleet.archived_events
 
 -- name: archived_request
 SELECT headers, body FROM hookfleet.archived_events WHERE id = :id
+
+-- name: event_search
+-- A condition on the view. No index serves it, so it looks back a week unless told otherwise.
+id >= hookfleet.first_id_at(coalesce(:from::timestamptz - interval '1 hour',
+    coalesce(:to::timestamptz, now()) - interval '7 days'))
+AND EXISTS (
+    SELECT FROM hookfleet.events AS event
+    LEFT JOIN hookfleet.accounts AS account ON account.id = event.account_id
+    WHERE event.id = shown.id AND (
+        position(convert_to(:q::text, 'UTF8') IN event.body) > 0
+        OR strpos(lower(concat_ws(E'\n', event.id, event.record_id COLLATE "default",
+            event.error_message, account.display_name)), lower(:q::text)) > 0
+        OR (:q::text ~ '^[+(0 ]*[1-9][0-9 ().-]{5,}$'
+            AND strpos(account.normalized_phone, ltrim(regexp_replace(:q::text, '\D', '', 'g'), '0')) > 0))
+    OFFSET 0)

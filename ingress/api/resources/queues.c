@@ -2,6 +2,9 @@
 #include "common/queue/admin.h"
 #include "common/queue/stats.h"
 #include "ingress/api/resources/resources.h"
+#include "ingress/monitor/history.h"
+
+#define LANES_SHOWN 20
 
 static bool list_queues(struct api_call *call)
 {
@@ -14,6 +17,21 @@ static bool list_workers(struct api_call *call)
 {
     struct error error;
     call->data = queue_list_workers(call->stores.redis, call->arena, &error);
+    return call->data || api_store_failed(call, &error);
+}
+
+static bool list_lanes(struct api_call *call)
+{
+    struct error error;
+    call->data = queue_busiest_lanes(call->stores.redis, call->arena, LANES_SHOWN, &error);
+    return call->data || api_store_failed(call, &error);
+}
+
+static bool read_history(struct api_call *call)
+{
+    struct error error;
+    int64_t seconds = 60 * json_get_integer(call->input, "minutes");
+    call->data = history_read(call->stores.redis, call->arena, seconds, &error);
     return call->data || api_store_failed(call, &error);
 }
 
@@ -74,6 +92,11 @@ static const struct api_field changes[] = {
     {0},
 };
 
+static const struct api_field span[] = {
+    {"minutes", API_INTEGER, .least = 1, .most = HISTORY_KEPT_SECONDS / 60, .fallback = "15"},
+    {0},
+};
+
 static const struct api_route routes[] = {
     {"GET", "/api/queues", "List every queue, with its depth and age", .access = API_OPERATOR,
      .handler = list_queues},
@@ -84,6 +107,10 @@ static const struct api_route routes[] = {
      .access = API_OPERATOR, .handler = pause_queue, .audit = "queue.paused"},
     {"POST", "/api/queues/{name}/resume", "End a queue's pause", .access = API_OPERATOR,
      .handler = resume_queue, .audit = "queue.resumed"},
+    {"GET", "/api/fleet/history", "Read the queues' recent throughput, latency and depth",
+     .access = API_OPERATOR, .fields = span, .handler = read_history},
+    {"GET", "/api/fleet/lanes", "List the lanes with the most jobs", .access = API_OPERATOR,
+     .handler = list_lanes},
     {"GET", "/api/workers", "List the live workers, with the jobs that they hold",
      .access = API_OPERATOR, .handler = list_workers},
     {"GET", "/api/workers/{name}", "Read a live worker", .access = API_OPERATOR,
