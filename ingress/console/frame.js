@@ -33,11 +33,11 @@ export function preferences() {
     picker(t('theme'), themes, localStorage.getItem('theme'), keep('theme')));
 }
 
-/** @param {string} view */
-function tenantPicker(view) {
+function tenantPicker() {
   if (session.tenants.length === 0) return session.tenant && div('tenant', session.tenant.name);
   const choices = session.tenants.map(({ slug, name }) => [slug, name]).sort((a, b) => a[1].localeCompare(b[1]));
-  return picker(t('tenant'), choices, session.slug, (tenant) => go(withQuery(`/${view}`, { tenant })));
+  const tab = location.pathname.match(/^(\/[a-z-]+(?=\/|$)){1,2}/)?.[0] ?? '/'; // without the id of one tenant's object
+  return picker(t('tenant'), choices, session.slug, (tenant) => go(withQuery(tab, { tenant })));
 }
 
 function signOut() {
@@ -54,7 +54,7 @@ export function sidebar(current) {
   const element = h('header', { class: 'sidebar' },
     div('row', h('a', { class: 'brand grow', href: '/' }, h('img', { src: '/console/icon.svg', alt: '' }), 'Hookfleet'), toggle),
     div('drawer',
-      tenantPicker(current),
+      tenantPicker(),
       h('nav', { 'aria-label': t('views') }, links),
       preferences(),
       div('row who', span('clipped grow', session.user?.name ?? t('operator')), h('button', { class: 'quiet', onclick: signOut }, t('signOut')))));

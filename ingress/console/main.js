@@ -35,10 +35,10 @@ async function settleSession() {
   saveSession();
 }
 
-/** The checklist until a first webhook has been processed, and then the first view in the menu. */
+/** The first view in the menu; but the checklist while there is no tenant, or for an admin no processed webhook. */
 async function firstView() {
   const { name } = VIEWS.find(({ role }) => may(role)) ?? VIEWS[0];
-  if (!may('admin') || session.tenants.length > 1 || !VIEWS.some((view) => view.name === 'start')) return name;
+  if (!may('admin') || (may('operator') && session.slug)) return name;
   if (!session.slug) return 'start';
   const processed = await api.get('/events', { status: 'processed', limit: 1 }, { retry: false }).catch(() => null);
   return processed?.length === 0 ? 'start' : name;

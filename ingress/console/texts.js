@@ -33,6 +33,12 @@ export default {
   noSuchPage: ['There is no such page.', 'Không có trang này.'],
   goHome: ['Go to the first page', 'Về trang đầu'],
 
+  queued: ['Queued', 'Đang chờ'],
+  succeeded: ['Succeeded', 'Thành công'],
+  dead: ['Dead', 'Lỗi hẳn'],
+  cancelled: ['Cancelled', 'Đã hủy'],
+  replayed: ['Replayed: {replayedCount}. Skipped: {skippedCount}.', 'Đã chạy lại: {replayedCount}. Bỏ qua: {skippedCount}.'],
+
   loading: ['Loading…', 'Đang tải…'],
   tryAgain: ['Try again', 'Thử lại'],
   unreachable: ['Hookfleet is not answering.', 'Hookfleet không phản hồi.'],

@@ -12,6 +12,7 @@ import { messageOf, refresh } from './states.js';
  * @typedef {object} Field
  * @property {string} name As the API has it. `config.workspaceId` is a field inside an object.
  * @property {string} label
+ * @property {string} [sentAs] For a filter whose name in the address is not the API's.
  * @property {string} [type] An input's type, or `textarea`, `json`, `lines` (a list of texts) or
  *   `checkboxes` (a list of `choices`). With `choices` and no type, it is a select.
  * @property {string[][]} [choices] Each a value and its label.

@@ -36,6 +36,11 @@ export function facts(pairs) {
   return h('dl', { class: 'facts' }, known.map(([name, value]) => [h('dt', null, name), h('dd', null, value)]));
 }
 
+/** Things that happen in order. @param {([Tone, string, ...Child[]] | false | null)[]} all Each a tone, a title and details. */
+export function steps(all) {
+  return h('ol', { class: 'steps' }, all.map((step) => step && h('li', { class: step[0] }, h('h3', null, step[1]), step.slice(2))));
+}
+
 export const notFound = () => empty(t('noSuchPage'), link('/', t('goHome')));
 
 /**

@@ -46,9 +46,10 @@ export async function refresh(only) {
  * button or form has done its work, and every `everyMs` while it can be seen. If a later fetch
  * fails, the last data stays, under the error.
  * @template T
- * @param {() => Promise<T>} fetch @param {(data: T) => Child} render @param {{everyMs?: number}} [options]
+ * @param {() => Promise<T>} fetch @param {(data: T) => Child} render
+ * @param {{everyMs?: number, holdsStill?: () => boolean}} [options]
  */
-export function load(fetch, render, { everyMs } = {}) {
+export function load(fetch, render, { everyMs, holdsStill } = {}) {
   const problem = div('problem');
   const content = div('stack', loading());
   const element = div('load stack', problem, content);
@@ -73,7 +74,9 @@ export function load(fetch, render, { everyMs } = {}) {
 
   async function poll() {
     if (!element.isConnected) return;
-    if (!document.hidden) await reload();
+    const selection = getSelection();
+    const isBeingRead = selection?.type === 'Range' && element.contains(selection.anchorNode);
+    if (!document.hidden && !isBeingRead && !holdsStill?.()) await reload();
     setTimeout(poll, everyMs);
   }
 

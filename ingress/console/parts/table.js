@@ -1,7 +1,7 @@
 // Tables, and the API's paged lists with their filters in the address.
 import { query, setQuery, withQuery } from '../lib/address.js';
 import { call } from '../lib/api.js';
-import { div, h, span } from '../lib/dom.js';
+import { div, fill, h, span } from '../lib/dom.js';
 import { translator } from '../lib/language.js';
 import texts from '../texts.js';
 import { control } from './form.js';
@@ -45,10 +45,10 @@ export function filter(field, changed) {
   return h('label', { class: 'filter' }, span('', field.label), element);
 }
 
-/** The values that the address has for these filters. @param {{name: string}[]} filters @returns {Data} */
+/** The values that the address has for these filters. @param {Field[]} filters @returns {Data} */
 export function filterValues(filters) {
   const given = query();
-  return Object.fromEntries(filters.filter(({ name }) => given[name]).map(({ name }) => [name, given[name]]));
+  return Object.fromEntries(filters.filter(({ name }) => given[name]).map(({ name, sentAs }) => [sentAs ?? name, given[name]]));
 }
 
 /** @param {Set<string>} selected @param {() => void} changed @returns {Column} */
@@ -71,15 +71,16 @@ function selectionColumn(selected, changed) {
  * @property {Child} [whenEmpty] Said when there is no row and no filter.
  * @property {Child} [actions] Buttons beside the filters.
  * @property {(ids: string[]) => Child} [selection] Lets rows be ticked, and gives the buttons for those that are.
- * @property {number} [everyMs]
+ * @property {number} [everyMs] It holds still while rows are ticked.
+ * @property {() => boolean} [holdsStill] And while this is true.
  */
 
 /** A page has one of these at most, as its cursor is in the address too. @param {ListOptions} options */
-export function list({ path, columns, filters = [], fixed, whenEmpty, actions, selection, everyMs }) {
+export function list({ path, columns, filters = [], fixed, whenEmpty, actions, selection, everyMs, holdsStill }) {
   /** @type {Set<string>} */
   const selected = new Set();
   const chosen = div('row');
-  const showChosen = () => chosen.replaceChildren(div('row', selected.size > 0 && selection?.([...selected])));
+  const showChosen = () => fill(chosen, selected.size > 0 && selection?.([...selected]));
 
   /** @param {string} label @param {string | null} cursor @param {boolean} disabled */
   function turn(label, cursor, disabled) {
@@ -103,7 +104,7 @@ export function list({ path, columns, filters = [], fixed, whenEmpty, actions, s
       table(selection ? [selectionColumn(selected, showChosen), ...columns] : columns, data, narrowed ? t('noMatch') : whenEmpty),
       Boolean(cursor || nextCursor) && div('row end', turn(t('firstPage'), null, !cursor), turn(t('nextPage'), nextCursor, !nextCursor)),
     ];
-  }, { everyMs });
+  }, { everyMs, holdsStill: () => selected.size > 0 || Boolean(holdsStill?.()) });
 
   const controls = filters.map((field) => filter(field, () => refresh(rows)));
   return div('stack', Boolean(controls.length || actions || selection) && div('toolbar', controls, div('row end grow', chosen, actions)), rows);

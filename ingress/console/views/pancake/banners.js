@@ -1,0 +1,38 @@
+// What keeps a connection's leads from getting through. These stand above all four tabs.
+import { api, banner, button, h, load, session, translator } from '../../parts/index.js';
+import texts from './texts.js';
+
+/** @import {Data} from '../../parts/index.js' */
+
+const t = translator(texts);
+
+export const killSwitchPath = () => `/workspaces/${session.slug}/modules/pancake_integration`;
+
+/** @param {Data} connection */
+function errorText({ statusCause, statusReason }) {
+  if (statusCause === 'credentials_rejected') return t('keyRejected');
+  return statusCause === 'webhooks_suspended' ? t('suspended') : (statusReason ?? t('inError'));
+}
+
+/** @param {string} href @param {string} label */
+const linkButton = (href, label) => h('a', { class: 'button', href }, label);
+
+/** @param {string} id */
+export function banners(id) {
+  const path = `/integrations/${id}`;
+  const gather = () => Promise.all([
+    api.get(path),
+    api.get(killSwitchPath()),
+    api.get(`${path}/health`),
+    api.get('/events', { connectionId: id, status: 'dead_letter', limit: 1 }),
+  ]);
+  return load(gather, ([connection, killSwitch, health, dead]) => [
+    !killSwitch.enabled && banner('warn', t('switchedOff'), button(t('turnOn'), () => api.patch(killSwitchPath(), { enabled: true }))),
+    connection.status === 'PAUSED' && banner('warn', t('isPaused'), button(t('resume'), () => api.patch(path, { status: 'CONNECTED' }))),
+    !connection.webhookEnabled && banner('warn', t('webhookOff'), button(t('turnOn'), () => api.patch(path, { webhookEnabled: true }))),
+    connection.status === 'ERROR' && banner('bad', errorText(connection)),
+    connection.status === 'SYNC_FAILED' && banner('bad', [t('syncFailed'), ' ', connection.statusReason ?? connection.lastSyncResult?.message]),
+    health.outageState === 'outage_started' && banner('bad', t(connection.secrets.apiKey ? 'outagePolling' : 'outageNoKey')),
+    dead.length > 0 && banner('bad', t('hasDead'), linkButton('/pancake/audit?status=dead_letter', t('seeThem'))),
+  ], { everyMs: 10_000 });
+}
