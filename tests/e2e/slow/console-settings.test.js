@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 
-import { assertAccessible, consoleForSuite } from '../support/browser.js';
+import { assertAccessible, consoleForSuite, press, visit } from '../support/browser.js';
 import { Client } from '../support/index.js';
 
 describe('signing in to the console, and its settings', () => {
@@ -65,5 +65,22 @@ describe('signing in to the console, and its settings', () => {
     await dialog.getByRole('button', { name: 'Save' }).click();
     const key = await dialog.locator('code').textContent();
     assert.equal((await new Client({ ...tenant, key }).get('/me')).user.name, 'New colleague');
+  });
+
+  test('a module is turned on, which the audit log shows; a read that fails is tried again', async (t) => {
+    const tenant = await fleet.tenant();
+    const page = await open(t, tenant, '/settings/modules');
+    const row = page.getByRole('row', { name: 'ai_assistant' });
+    await press(row, 'Turn on');
+    await row.getByRole('button', { name: 'Turn off' }).waitFor();
+    await assertAccessible(page);
+
+    await page.route('**/api/audit-log?*', (route) => route.abort(), { times: 1 });
+    await visit(page, '/settings/audit-log');
+    await page.getByRole('row', { name: /Operator module.changed ai_assistant/ }).waitFor();
+    for (const tab of ['audit-log', 'keys', 'notifications', 'tenant']) {
+      await visit(page, `/settings/${tab}`);
+      await assertAccessible(page);
+    }
   });
 });

@@ -29,6 +29,17 @@ export async function loaded(page) {
   await page.locator('.loading').first().waitFor({ state: 'detached' });
 }
 
+/** Clicks the button of exactly that name, in a page or a part of one. */
+export const press = (within, name) => within.getByRole('button', { name, exact: true }).click();
+
+/** Goes to another address of the console, as its own links do, without loading the page again. */
+export async function visit(page, path) {
+  const before = await page.locator('main').elementHandle();
+  await page.evaluate(`history.pushState(null, '', ${JSON.stringify(path)}); dispatchEvent(new Event('popstate'))`);
+  await before.waitForElementState('hidden');
+  await loaded(page);
+}
+
 /** Fails on what axe-core rates serious or critical. */
 export async function assertAccessible(page) {
   await loaded(page);
