@@ -31,6 +31,7 @@ test('up --demo, from its first start to its second', async (t) => {
     assert.match(first.stdout, /Sample lead 1, again .* skipped_duplicate/);
     assert.match(first.stdout, /Sample lead 3 +\+84900000003 +Đà Nẵng +Telesales \d/);
     assert.ok(first.stdout.includes(`Operator key: ${api.key}\n`));
+    assert.ok(first.stdout.includes(`The console: ${api.url}/#key=${api.key}\n`));
 
     const rows = first.stdout.split('\n').filter((line) => /Telesales|ASSIGNEE/.test(line));
     assert.equal(new Set(rows.map((row) => row.search(/Telesales|ASSIGNEE/))).size, 1, 'aligned');

@@ -75,8 +75,8 @@ export function load(fetch, render, { everyMs, holdsStill } = {}) {
   async function poll() {
     if (!element.isConnected) return;
     const selection = getSelection();
-    const isBeingRead = selection?.type === 'Range' && element.contains(selection.anchorNode);
-    if (!document.hidden && !isBeingRead && !holdsStill?.()) await reload();
+    const isInUse = element.querySelector(':active, [aria-busy]') || (selection?.type === 'Range' && element.contains(selection.anchorNode));
+    if (!document.hidden && !isInUse && !holdsStill?.()) await reload();
     setTimeout(poll, everyMs);
   }
 

@@ -30,6 +30,7 @@ describe("the console's Fleet view", () => {
     await press(page.getByRole('dialog'), 'Pause');
     await page.getByText('The queue sync is paused').waitFor();
     assert.equal((await fleet.operator.get('/queues/sync')).paused, true);
+    await fleet.operator.post('/queues/sync/resume');
 
     const files = await page.evaluate('[...performance.getEntriesByType("navigation"), ...performance.getEntriesByType("resource")].map((entry) => entry.toJSON())');
     const ours = files.filter(({ initiatorType }) => initiatorType !== 'fetch');

@@ -36,8 +36,8 @@ export const deliveries = () => load(namedEndpoints, (endpoints) => list({
 const gather = (id) => Promise.all([api.get(`/deliveries/${id}`), api.get(`/deliveries/${id}/attempts`), namedEndpoints()]);
 
 /** @param {string} id */
-export const delivery = (id) => load(() => gather(id), ([sent, attempts, endpoints]) => [
-  div('columns',
+export const delivery = (id) => load(() => gather(id), ([sent, attempts, endpoints]) => div('columns',
+  div('stack',
     card(sent.topic, facts([
       [t('state'), jobState(sent.state)],
       [t('endpoint'), nameIn(endpoints, sent.endpointId)],
@@ -46,11 +46,9 @@ export const delivery = (id) => load(() => gather(id), ([sent, attempts, endpoin
       [t('nextAttempt'), ago(sent.nextAttemptAt)],
       [t('error'), sent.error && div('error', sent.error)],
     ]), resendButton(sent)),
-    card(t('body'), block(sent.body))),
-  section(t('attempts'), table([
-    [t('when'), (attempt) => moment(attempt.startedAt)],
-    [t('answer'), ({ status }) => badge(status ?? t('noAnswer'), status >= 200 && status < 300 ? 'good' : 'bad')],
-    [t('took'), (attempt) => duration(attempt.durationMs / 1000), 'number'],
-    [t('response'), (attempt) => attempt.response || attempt.error, 'wrap'],
-  ], attempts)),
-], { everyMs: 3000 });
+    section(t('attempts'), table([
+      [t('when'), (attempt) => [ago(attempt.startedAt), div('hint', duration(attempt.durationMs / 1000))]],
+      [t('answer'), ({ status }) => badge(status ?? t('noAnswer'), status >= 200 && status < 300 ? 'good' : 'bad')],
+      [t('response'), (attempt) => attempt.response || attempt.error, 'wrap'],
+    ], attempts))),
+  card(t('body'), block(sent.body))), { everyMs: 3000 });

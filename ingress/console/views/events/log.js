@@ -15,7 +15,7 @@ const t = translator(texts);
  */
 export function replayableList({ filters: more, column, fixed }) {
   const filters = [
-    { name: 'q', label: t('search'), type: 'search', attributes: { placeholder: t('searchHint'), size: 26 } },
+    { name: 'q', label: t('search'), type: 'search', attributes: { placeholder: t('searchHint'), size: 16 } },
     { name: 'status', label: t('outcome'), choices: eventStatuses() },
     ...more,
     { name: 'from', label: t('from'), type: 'date' },

@@ -23,7 +23,7 @@ export default {
   processing: ['Processing', 'Đang xử lý'],
 
   search: ['Search', 'Tìm kiếm'],
-  searchHint: ['Name, phone or text, last 7 days', 'Tên, SĐT, nội dung, 7 ngày qua'],
+  searchHint: ['In the last 7 days', 'Trong 7 ngày qua'],
   outcome: ['Outcome', 'Kết quả xử lý'],
   result: ['Result', 'Chi tiết'],
   sender: ['Sender', 'Bên gửi'],
@@ -92,6 +92,5 @@ export default {
   body: ['Body', 'Nội dung'],
   answer: ['Answer', 'Mã trả lời'],
   noAnswer: ['None', 'Không có'],
-  took: ['Took', 'Mất'],
   response: ['Response', 'Phản hồi'],
 };

@@ -1,5 +1,5 @@
 import {
-  ago, api, badge, banner, button, call, card, copyable, div, facts, fill, form, formDialog, h, load, messageOf, translator,
+  api, badge, banner, button, call, card, copyable, div, facts, fill, form, formDialog, h, load, messageOf, translator,
 } from '../../parts/index.js';
 import { killSwitchPath } from './banners.js';
 import texts from './texts.js';
@@ -51,12 +51,11 @@ async function testResult(id) {
 function statusCard(id) {
   const path = `/integrations/${id}`;
   const outcome = h('div', { role: 'status' });
-  const details = load(() => Promise.all([api.get(path), api.get(`${path}/health`)]), ([connection, health]) => [
+  const details = load(() => api.get(path), (connection) => [
     facts([
       [t('workspaceId'), connection.config.workspaceId],
       [t('state'), badge(connection.status, ['CONNECTED', 'SYNCING'].includes(connection.status) ? 'good' : 'warn')],
       [t('apiKey'), connection.secrets.apiKey ? '••••••••' : t('none')],
-      [t('lastWebhook'), ago(health.lastWebhookAt)],
       [t('webhookUrl'), [webhookAddress(connection), div('hint', t('webhookUrlHint'))]],
     ]),
     div('row',

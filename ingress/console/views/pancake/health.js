@@ -48,9 +48,10 @@ const outageTable = (outages) => table([
 ], outages, t('noOutages'));
 
 /** @param {Data} state */
-const watch = ({ outageState, lastWebhookAt, nextPollAt, reconciledAt, sourcesSyncedAt }) => facts([
+const watch = ({ outageState, lastWebhookAt, checkedAt, nextPollAt, reconciledAt, sourcesSyncedAt }) => facts([
   [t('webhooks'), badge(t(outageState ?? 'healthy'), outageState === 'outage_started' ? 'bad' : 'good')],
   [t('lastWebhook'), ago(lastWebhookAt) ?? t('notSeen')],
+  [t('checked'), ago(checkedAt)],
   [t('nextPoll'), ago(nextPollAt)],
   [t('reconciled'), ago(reconciledAt) ?? t('notSeen')],
   [t('sourcesSynced'), ago(sourcesSyncedAt) ?? t('notSeen')],

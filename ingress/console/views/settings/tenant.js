@@ -1,5 +1,5 @@
 import {
-  ago, api, badge, button, card, clipped, code, form, formDialog, go, load, session, table, translator, withQuery,
+  ago, api, badge, button, card, clipped, code, div, form, formDialog, go, load, session, table, translator, withQuery,
 } from '../../parts/index.js';
 import texts from './texts.js';
 
@@ -48,7 +48,7 @@ export function addTenant() {
   });
 }
 
-export const tenant = () => load(() => api.get(`/tenants/${session.slug}`), (values) => card(values.slug, form({
+export const tenant = () => load(() => api.get(`/tenants/${session.slug}`), (values) => div('narrow', card(values.slug, form({
   fields: [
     ...tenantFields(),
     { name: 'opensAt', label: t('opensAt'), type: 'time', required: true },
@@ -57,4 +57,4 @@ export const tenant = () => load(() => api.get(`/tenants/${session.slug}`), (val
   values,
   done: t('saved'),
   submit: async (changes) => openAt(await api.patch(`/tenants/${session.slug}`, changes), location.pathname),
-}), button(t('addTenant'), addTenant)));
+}), button(t('addTenant'), addTenant))));
