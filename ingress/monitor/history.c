@@ -76,14 +76,13 @@ static bool sample_queue(struct queue queue, struct arena *arena, struct step st
     double succeeded = growth(arena, step, METRIC_JOBS, queue.name, "outcome=\"succeeded\"").count;
     double failed = growth(arena, step, METRIC_JOBS, queue.name, "outcome=\"failed\"").count +
                     growth(arena, step, METRIC_JOBS, queue.name, "outcome=\"dead\"").count;
+    json_int_t depth = json_get_integer(stats, "ready") + json_get_integer(stats, "waiting");
     json_array_append_new(
         samples, json_pack("{ss, sI, sI, so, so, sI, sO}", "queue", queue.name, "succeeded",
                            (json_int_t)succeeded, "failed", (json_int_t)failed, "waitSeconds",
                            mean_seconds(growth(arena, step, METRIC_JOB_WAIT, queue.name, "")),
-                           "runSeconds", mean_seconds(runs), "depth",
-                           (json_int_t)(json_get_integer(stats, "ready") +
-                                        json_get_integer(stats, "waiting")),
-                           "oldestAgeSeconds", json_object_get(stats, "oldestAgeSeconds")));
+                           "runSeconds", mean_seconds(runs), "depth", depth, "oldestAgeSeconds",
+                           json_object_get(stats, "oldestAgeSeconds")));
     return true;
 }
 

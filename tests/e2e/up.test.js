@@ -141,6 +141,7 @@ test('an up that is killed takes its children along, and does not spoil the next
   await up.start(ONE_WORKER, { HOOKFLEET_OPERATOR_KEY: OPERATOR_KEY });
   const api = await up.client(slug);
   assert.equal(api.key, OPERATOR_KEY);
+  assert.ok(up.process.stdout.includes(`The console: ${api.url}/\n`), 'a key that was given is not printed');
   assert.deepEqual(await api.get('/tickets'), []);
 });
 

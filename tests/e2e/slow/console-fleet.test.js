@@ -18,7 +18,7 @@ describe("the console's Fleet view", () => {
 
     const page = await open(t, api, '/', { colorScheme: 'dark' });
     await page.getByText('2 sql.frail jobs died').waitFor();
-    await page.waitForFunction('globalThis.Chart && Object.keys(Chart.instances).length === 4');
+    await until('the charts', () => page.evaluate('globalThis.Chart && Object.keys(Chart.instances).length === 4'));
     await assertAccessible(page);
     await press(page.locator('.banner', { hasText: 'The queue sync is paused' }), 'Resume sync');
     await press(page, 'Replay all');
