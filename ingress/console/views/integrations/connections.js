@@ -17,7 +17,7 @@ const TONES = {
 };
 
 /** @param {any} status */
-const stateBadge = (status) => badge(t(status), TONES[status]);
+export const stateBadge = (status) => badge(t(status), TONES[status]);
 
 /** @param {boolean} isOn */
 const onOrOff = (isOn) => badge(t(isOn ? 'on' : 'off'), isOn ? 'good' : 'plain');

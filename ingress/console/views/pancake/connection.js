@@ -1,6 +1,7 @@
 import {
   api, badge, banner, button, call, card, copyable, div, facts, fill, form, formDialog, h, load, messageOf, translator,
 } from '../../parts/index.js';
+import { stateBadge } from '../integrations/connections.js';
 import { killSwitchPath } from './banners.js';
 import texts from './texts.js';
 
@@ -54,7 +55,7 @@ function statusCard(id) {
   const details = load(() => api.get(path), (connection) => [
     facts([
       [t('workspaceId'), connection.config.workspaceId],
-      [t('state'), badge(connection.status, ['CONNECTED', 'SYNCING'].includes(connection.status) ? 'good' : 'warn')],
+      [t('state'), stateBadge(connection.status)],
       [t('apiKey'), connection.secrets.apiKey ? '••••••••' : t('none')],
       [t('webhookUrl'), [webhookAddress(connection), div('hint', t('webhookUrlHint'))]],
     ]),
