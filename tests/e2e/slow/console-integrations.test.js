@@ -74,6 +74,9 @@ describe('integrations and load in the console', () => {
     await submit(page, { Key: 'person', Project: 'CRM', Fields: 'city\nage: number required' });
     await row(page, 'age number Required').waitFor();
     await assertAccessible(page);
+    await follow(page, 'Record types');
+    await row(page, /person.*CRM/).waitFor();
+    await assertAccessible(page);
 
     await follow(page, 'Catalogue');
     await press(page, 'Connect HubSpot');
