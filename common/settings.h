@@ -73,3 +73,9 @@ MUST_CHECK bool settings_load(unsigned needs, struct error *error);
 
 /* Lists every setting with its meaning and default. */
 void settings_print_help(FILE *out);
+
+/* How much longer than the store timeout a store gets to write that many bytes to its disk. */
+static inline int settings_writing_time_ms(size_t size)
+{
+    return (int)(size / MIB) * (settings.store_timeout_ms / 4);
+}

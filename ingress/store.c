@@ -34,7 +34,8 @@ static bool put_in_outbox(struct store *store, struct db_pool *pool, struct job 
                           size_t count, struct error *error)
 {
     struct arena arena = {0};
-    struct db_transaction *transaction = db_begin_within(pool, &arena, settings.store_timeout_ms);
+    int timeout_ms = settings.store_timeout_ms + settings_writing_time_ms(jobs[0]->body.size);
+    struct db_transaction *transaction = db_begin_within(pool, &arena, timeout_ms);
     outbox_add(transaction, QUEUE_EVENTS, jobs, count);
     bool added = db_commit(transaction, error);
     store->outbox_refuses = !added;

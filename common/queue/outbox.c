@@ -83,6 +83,21 @@ static bool push_rows(struct redis *redis, struct arena *arena, const struct db_
     return true;
 }
 
+/*
+ * For rows that Redis has, whose transaction was then lost. If that was because the push outlasted
+ * the idle timeout, it would happen again and again, and each time add another copy to the queue.
+ */
+static bool delete_pushed(struct db_pool *pool, struct arena *arena, const char *tenant,
+                          const struct db_result *rows, struct error *error)
+{
+    struct db_rows *positions = db_rows_new(arena);
+    for (size_t i = 0; i < rows->row_count; i++)
+        db_put_integer(positions, "position", db_integer(db_row(rows, i), "position"));
+    struct db_transaction *transaction = db_begin(pool, arena);
+    db_send_rows(transaction, sql_delete_from_outbox, positions, DB_ARGUMENTS({"tenant", tenant}));
+    return db_commit(transaction, error);
+}
+
 static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
                   const char *turn_sql, bool *moved, struct error *error)
 {
@@ -90,9 +105,10 @@ static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
     struct db_transaction *transaction = db_begin(pool, &arena);
     const struct db_argument *arguments = DB_ARGUMENTS(
         {"tenant", tenant}, {"idle_ms", arena_format(&arena, "%d", db_idle_timeout_ms())});
+    const struct db_result *rows = &(struct db_result){0};
     bool pushed = true;
     if (db_boolean(db_row(db_query(transaction, turn_sql, arguments), 0), "ours")) {
-        struct db_result *rows = db_query(transaction, sql_take_from_outbox, arguments);
+        rows = db_query(transaction, sql_take_from_outbox, arguments);
         pushed = push_rows(redis, &arena, rows, error);
         *moved = *moved || (pushed && rows->row_count > 0);
     } else {
@@ -100,7 +116,9 @@ static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
     }
     if (!pushed)
         db_rollback(transaction);
-    bool relayed = pushed && db_commit(transaction, error);
+    bool relayed =
+        pushed && (db_commit(transaction, error) ||
+                   (rows->row_count > 0 && delete_pushed(pool, &arena, tenant, rows, error)));
     arena_release(&arena);
     return relayed;
 }

@@ -42,4 +42,8 @@ WITH oldest AS (
         AND position = ANY (ARRAY(SELECT position FROM weighed WHERE size_before < 4 << 20))
     RETURNING *
 )
-SELECT queue, job, body, hookfleet.microseconds(run_at) AS due_us FROM taken ORDER BY queue, position
+SELECT position, queue, job, body, hookfleet.microseconds(run_at) AS due_us
+FROM taken ORDER BY queue, position
+
+-- name: delete_from_outbox
+DELETE FROM hookfleet.outbox WHERE tenant = :tenant AND position = ANY (:position)

@@ -100,8 +100,9 @@ redisReply *redis_link_accept(struct redis_link *link, redisReply *reply, struct
     return NULL;
 }
 
-static bool send_command(struct redis_link *link, const struct redis_command *command,
-                         struct error *error)
+/* Returns how many bytes it sent, or 0 on failure. */
+static size_t send_command(struct redis_link *link, const struct redis_command *command,
+                           struct error *error)
 {
     char *text = NULL;
     int count = (int)(command->sizes->size / sizeof(size_t));
@@ -110,20 +111,21 @@ static bool send_command(struct redis_link *link, const struct redis_command *co
     bool sent = stream_write(link->stream, (struct bytes){must(text), (size_t)size},
                              link->timeout_ms, error);
     redisFreeCommand(text);
-    return sent;
+    return sent ? (size_t)size : 0;
 }
 
 redisReply *redis_link_continue(struct redis_link *link, struct redis_command *command,
                                 struct error *error)
 {
-    if (!send_command(link, command, error))
+    size_t sent = send_command(link, command, error);
+    if (sent == 0)
         return give_up(link, error);
 
+    int patience_ms = link->timeout_ms + command->block_ms + settings_writing_time_ms(sent);
     void *reply = NULL;
     while (!reply) {
         char chunk[64 * KIB];
-        size_t size = stream_read(link->stream, chunk, sizeof chunk,
-                                  link->timeout_ms + command->block_ms, error);
+        size_t size = stream_read(link->stream, chunk, sizeof chunk, patience_ms, error);
         if (size == 0)
             return give_up(link, error);
         if (redisReaderFeed(link->reader, chunk, size) != REDIS_OK ||

@@ -11,7 +11,8 @@ import { dial, firstStatus, head, post, statusesOf } from './support/sockets.js'
 const MIB = 1 << 20;
 
 describe('the ingress', () => {
-  const fleet = fleetForSuite({ settings: { HOOKFLEET_TRUSTED_PROXIES: '127.0.0.2' } });
+  // The usual lease, as a transaction may idle for less than one, and 25 MiB take a while to read.
+  const fleet = fleetForSuite({ settings: { HOOKFLEET_TRUSTED_PROXIES: '127.0.0.2', HOOKFLEET_LEASE_MS: undefined } });
   let pancake;
   before(async () => (pancake = await Pancake.connect(await fleet.tenant())));
   const stored = (n) => until(`record ${n}`, async () => (await pancake.api.get('/events', { recordId: `record-${n}` }))[0]);

@@ -120,6 +120,19 @@ describe('when Redis', { concurrency: 3 }, () => {
     await sender.assertNoHarm();
   });
 
+  it("is slower than the relay's transaction may idle, a row is still relayed once", async (t) => {
+    const { fleet, redis } = await fleetWithSender(t, { roles: ['ingress'] });
+    await fleet.start(['worker', '--queues', 'sync'], { HOOKFLEET_STORE_TIMEOUT_MS: 60_000 });
+    await until('the worker', async () => (await fleet.operator.get('/workers')).length);
+    await fleet.stop('ingress');
+    await redis.call('CLIENT', 'PAUSE', 60_000, 'WRITE');
+    await fleet.sql(`INSERT INTO hookfleet.outbox (tenant, queue, job) VALUES ('a', 'events', '{"type":"noop","tenant":"a"}')`);
+    await until('Postgres to end the transaction', () => fleet.count('pg_stat_database WHERE sessions_fatal > 0'));
+    await redis.call('CLIENT', 'UNPAUSE');
+    await until('an empty outbox', async () => (await fleet.count('hookfleet.outbox')) === 0);
+    assert.equal(await redis.call('XLEN', 'hf:{events}:stream'), '1');
+  });
+
   it("refuses one tenant's rows from the outbox, the others' still go", async (t) => {
     const { fleet, redis, sender } = await fleetWithSender(t, { roles: ['ingress'] });
     const first = await Sender.connect(fleet, { slug: 'a-first' });
