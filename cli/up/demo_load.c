@@ -30,7 +30,7 @@ static void send_issue(struct client *client, const char *path, const char *secr
 {
     const struct sample_issue *issue = &issues[index];
     json_t *fields = json_pack(
-        "{s:o, s:{s:s}, s:s, s:i, s:s, s:s}", "summary", json_sprintf("Sample issue %d", index + 1),
+        "{s:o, s:{s:s}, s:s, s:i, s:s, s:s}", "summary", json_sprintf("Sample task %d", index + 1),
         "assignee", "accountId", engineer_id(client->arena, issue->engineer), "updated",
         clock_text(clock_now_us()).text, "timeoriginalestimate", issue->hours * 3600,
         "customfield_10015", date_text(today + issue->first_day).text, "duedate",

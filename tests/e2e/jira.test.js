@@ -65,7 +65,7 @@ describe('Jira', { concurrency: 4 }, () => {
     await expectLoad(api, bob, tasksAt(25));
     await expectLoad(api, ann, {});
     const { key, project, summary } = await jira.task(1);
-    assert.deepEqual([key, project, summary], ['NEW-1', 'NEW', 'Sample issue 1']);
+    assert.deepEqual([key, project, summary], ['NEW-1', 'NEW', 'Sample task 1']);
 
     assert.equal(await jira.tell(issue(1, 'bob', { second: 9 }), 'jira:issue_deleted'), 'processed');
     assert.equal(await jira.tell(issue(1, 'bob', { second: 9 })), 'skipped_stale');

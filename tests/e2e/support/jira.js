@@ -19,7 +19,7 @@ export function issue(n, person, { hours = 4, start = '2025-03-12', due = '2025-
     id: String(10000 + n),
     key: `${project}-${n}`,
     fields: {
-      summary: `Sample issue ${n}`,
+      summary: `Sample task ${n}`,
       assignee: person ? { accountId: person } : null,
       updated: new Date(EPOCH + second * 1000 + ZONE_MS).toISOString().replace('Z', '-0800'),
       status: { name: done ? 'Done' : 'To Do', statusCategory: { key: done ? 'done' : 'new' } },
