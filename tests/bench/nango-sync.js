@@ -41,7 +41,7 @@ async function sync(fleet, nango) {
 
 const [fleet, nango] = [new Fleet(), await new Nango().listen()];
 try {
-  await fleet.open({ settings: nango.settings });
+  await fleet.open({ settings: nango.settings, postgres: { fsync: 'on' } });
   nango.mostPerPage = Math.ceil(count / 4);
   const whole = await sync(fleet, nango);
   const megabytes = peakMegabytes(fleet.running('worker')[0]);

@@ -5,7 +5,6 @@ import {
   DEAD, Sender, consumerPids, countPending, fleetWithSender, gateAt, holdLocks, onAccount, skewedClock,
 } from './support/faults.js';
 import { sleep, until } from './support/index.js';
-import { outputOf } from './support/process.js';
 import { Relay } from './support/relay.js';
 
 const NO_WORKER = { roles: ['ingress'] };
@@ -182,10 +181,10 @@ describe('a job', { concurrency: 3 }, () => {
 describe('a clock', { concurrency: 2 }, () => {
   for (const skew of [600, -600]) {
     it(`that is off by ${skew} s on a worker, and the other way on an ingress, does no harm`, async (t) => {
-      const shown = await outputOf(['date', '+%s'], { env: { ...process.env, ...skewedClock(skew), ASAN_OPTIONS: 'detect_leaks=0' } });
-      assert.ok(Math.abs(shown - Date.now() / 1000 - skew) < 60, 'libfaketime works');
-
       const { fleet, sender } = await fleetWithSender(t, NO_WORKER);
+      const { stdout } = await fleet.cli(['cron', 'next', '* * * * * *', '--tz', 'UTC', '--count', '1'], skewedClock(skew));
+      assert.ok(Math.abs((Date.parse(stdout.trim()) - Date.now()) / 1000 - skew) < 60, 'libfaketime works');
+
       await fleet.stop('ingress');
       await fleet.start('ingress', skewedClock(-skew));
       await onAccount(fleet, 25, "RAISE 'refused by a trigger'");

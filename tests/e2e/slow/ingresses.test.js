@@ -10,10 +10,10 @@ const MIB = 1 << 20;
 
 test('three ingresses share a port, and one may be killed and another stopped under load', async (t) => {
   const fleet = await fleetForTest(t, { roles: ['worker'] });
-  const ingresses = range(3).map(() => fleet.spawn(['ingress'], { HOOKFLEET_LOG_LEVEL: 'debug' }));
+  const ingresses = range(3).map(() => fleet.spawn(['ingress']));
   for (const ingress of ingresses) await ingress.until('its start', () => ingress.output.includes('started'));
   const load = await WebhookLoad.start(t, fleet);
-  await until('each to take a share', () => ingresses.every(({ output }) => output.includes('webhook answered')));
+  await until('each to take a share', () => ingresses.every(({ output }) => output.includes('webhook accepted')));
   assert.deepEqual(load.refused, []);
 
   await ingresses[0].kill();

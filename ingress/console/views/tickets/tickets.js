@@ -1,6 +1,6 @@
 import {
   ago, allOrNone, api, badge, block, button, card, choicesOf, clipped, div, facts, formDialog, link, list, load, may, moment, nameIn,
-  session, shortId, span, steps, translator,
+  shortId, span, steps, translator,
 } from '../../parts/index.js';
 import texts from './texts.js';
 
@@ -13,23 +13,13 @@ const STATUSES = /** @type {(keyof TONES)[]} */ (Object.keys(TONES));
 /** @param {keyof TONES} status */
 const statusBadge = (status) => badge(t(status), TONES[status]);
 
-/** Only an admin may list the users, so others know themselves and the recent tickets' assignees. @returns {Promise<Data[]>} */
-async function knownPeople() {
-  const users = may('admin') ? await allOrNone('/users') : [];
-  if (users.length > 0 || !session.user) return users;
-  const recent = may('manager') ? await api.get('/tickets', { limit: 200 }) : [];
-  const names = new Map([[session.user.id, session.user.name]]);
-  for (const { assigneeId, assigneeName } of recent) if (assigneeId) names.set(assigneeId, assigneeName);
-  return [...names].sort().map(([id, name]) => ({ id, name, isActive: true }));
-}
-
 /** @param {Data} row */
 function due({ dueAt, status }) {
   const isLate = ['new', 'in_progress'].includes(status) && Date.parse(dueAt) < Date.now();
   return span(isLate ? 'error' : '', ago(dueAt));
 }
 
-export const tickets = () => load(() => Promise.all([knownPeople(), may('admin') ? api.all('/branches') : []]), ([people, branches]) => list({
+export const tickets = () => load(() => Promise.all([allOrNone('/colleagues'), may('admin') ? api.all('/branches') : []]), ([people, branches]) => list({
   path: '/tickets',
   everyMs: 10_000,
   filters: [
@@ -73,7 +63,7 @@ const history = (log, people) => steps([...log].reverse().map((entry) => ['info'
     moment(entry.createdAt))]));
 
 /** @param {string} id */
-const gather = (id) => Promise.all([api.get(`/tickets/${id}`), api.all(`/tickets/${id}/log`), knownPeople()]);
+const gather = (id) => Promise.all([api.get(`/tickets/${id}`), api.all(`/tickets/${id}/log`), allOrNone('/colleagues')]);
 
 /** @param {string} id */
 export const ticket = (id) => load(() => gather(id), ([found, log, people]) => div('columns',
