@@ -27,7 +27,7 @@ FROM (
     FROM (SELECT coalesce(:to::timestamptz, now()) AS until) AS given) AS bounds
 
 -- name: kpi_latency
-SELECT round((percentile_cont(0.95) WITHIN GROUP (ORDER BY seconds) FILTER (WHERE seconds < 300))::numeric, 1)
+SELECT round((percentile_cont(0.95) WITHIN GROUP (ORDER BY seconds) FILTER (WHERE seconds < 300))::numeric, 3)
         AS "p95Seconds",
     count(*) FILTER (WHERE seconds < 300) AS count,
     count(*) FILTER (WHERE seconds >= 300) AS "droppedCount"

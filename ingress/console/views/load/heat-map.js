@@ -52,7 +52,7 @@ function grid(people) {
     const label = `${person.name}, ${name}: ${share(figures.totalLoadPercent)}, ${t(figures.classification)}`;
     const attributes = { type: 'button', class: shadeOf(figures), tabindex: row + column ? -1 : 0, title: label, 'aria-label': label };
     return h('td', { class: kind }, h('button', { ...attributes, onclick: () => openDay(person, day) },
-      figures.totalLoadPercent > 0 && Math.ceil(figures.totalLoadPercent)));
+      figures.totalLoadPercent > 0 && Math.max(Math.round(figures.totalLoadPercent), 1)));
   });
   const headings = columns.map(({ day, kind }) =>
     h('th', { scope: 'col', class: kind }, div('', date(day, { weekday: 'narrow' })), div('', Number(day.slice(8)))));
