@@ -1,23 +1,30 @@
 import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
 import { createServer } from 'node:net';
 
 /** The listening server, or null if the address is taken. */
-function listen(...address) {
+function listen(port) {
   return new Promise((resolve) => {
     const server = createServer().unref();
     server.once('error', () => resolve(null));
-    server.listen(...address, () => resolve(server));
+    server.listen(port, '127.0.0.1', () => resolve(server));
   });
 }
 
 async function isFree(port) {
-  const probe = await listen(port, '127.0.0.1');
+  const probe = await listen(port);
   if (probe) await new Promise((done) => probe.close(done));
   return probe !== null;
 }
 
-/** Keeps other test processes off the port until this one ends, by holding an abstract socket's name. */
-const reserve = (port) => listen(`\0hookfleet-test-port-${port}`);
+/** Keeps other test processes off the port until this one ends, by holding its UDP twin. */
+function reserve(port) {
+  return new Promise((resolve) => {
+    const socket = createSocket('udp4');
+    socket.once('error', () => socket.close(() => resolve(false)));
+    socket.bind(port, '127.0.0.1', () => resolve(Boolean(socket.unref())));
+  });
+}
 
 /**
  * A free loopback port. It lies below the range that the kernel gives to clients, so that none
