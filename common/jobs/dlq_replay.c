@@ -109,6 +109,8 @@ static void sort(struct replay *replay, struct db_transaction *transaction, stru
         start_afresh(job);
         if (text_equal(job->type, JOB_UNREADABLE))
             skip(replay->action, "it is not a job, and can only be purged");
+        else if (job->newer_line)
+            skip(replay->action, "it is of a format that only a newer hookfleet can replay");
         else if (db_text(row, "state"))
             sort_job(replay, job, row);
         else if (db_text(row, "status"))

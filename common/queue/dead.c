@@ -35,10 +35,7 @@ static struct job *read_entry(struct arena *arena, struct queue queue, const red
     const redisReply *cause = redis_field(entry->element[1], "error");
     struct bytes text = field ? redis_bytes(field) : bytes_of("");
 
-    struct job *job = ARENA_NEW(arena, struct job);
-    struct error error;
-    if (!job_parse(arena, text, job, &error))
-        *job = job_unreadable(arena, text, error.message);
+    struct job *job = job_read(arena, text);
     job->queue = queue.name;
     job->entry_id = entry->element[0]->str;
     job->error = cause ? cause->str : "";

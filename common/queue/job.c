@@ -26,9 +26,14 @@ static void write_integer(struct buffer *out, const char *name, int64_t value)
 
 void job_write_line(struct buffer *out, const struct job *job)
 {
+    if (job->newer_line) {
+        buffer_add_text(out, job->newer_line);
+        return;
+    }
     write_text(out, "{\"id\":", uuid_text(job->id).text);
     write_text(out, ",\"type\":", job->type);
     write_text(out, ",\"tenant\":", job->tenant);
+    write_integer(out, ",\"format\":", job->format);
     write_text(out, ",\"lane\":", job->lane);
     write_integer(out, ",\"laneWindow\":", job->lane_window);
     write_integer(out, ",\"rateLimit\":", job->rate_limit);
@@ -78,6 +83,7 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
         return false;
 
     *job = (struct job){
+        .format = get_count(line, "format"),
         .type = json_get_text(line, "type"),
         .tenant = json_get_text(line, "tenant"),
         .lane = json_get_text(line, "lane"),
@@ -109,15 +115,28 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
         return fail(error, ERROR_INVALID, "a job's \"id\" must be a UUID");
     if (!job->created_us)
         job->created_us = clock_now_us();
-    return true;
+    if (job->format <= JOB_NEWEST_FORMAT)
+        return true;
+    job->newer_line = arena_format(arena, "%.*s", (int)line_size, text.data);
+    return fail(error, ERROR_INVALID, "the job is of format %d, which needs a newer hookfleet",
+                job->format);
+}
+
+struct job *job_read(struct arena *arena, struct bytes text)
+{
+    struct job *job = ARENA_NEW(arena, struct job);
+    struct error error;
+    if (!job_parse(arena, text, job, &error) && !job->newer_line)
+        *job = job_unreadable(arena, text, error.message);
+    return job;
 }
 
 struct job job_copy(struct arena *arena, const struct job *job)
 {
     struct job copy = *job;
-    const char **texts[] = {&copy.type,       &copy.tenant,   &copy.lane,
-                            &copy.payload_id, &copy.entry_id, &copy.error,
-                            &copy.result,     &copy.context,  &copy.traceparent};
+    const char **texts[] = {&copy.type,        &copy.tenant,    &copy.lane,   &copy.payload_id,
+                            &copy.entry_id,    &copy.error,     &copy.result, &copy.context,
+                            &copy.traceparent, &copy.newer_line};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         *texts[i] = arena_text(arena, *texts[i]);
     copy.args = json_keep(arena, json_deep_copy(job->args));

@@ -17,6 +17,9 @@
 
 #define JOB_USUAL_ATTEMPTS 4
 
+/* The newest format of job that this program can run. docs/redis.md says when to raise it. */
+#define JOB_NEWEST_FORMAT 1
+
 enum job_verdict {
     JOB_SUCCEEDED,
     JOB_RETRY,   /* it failed, which uses an attempt */
@@ -29,6 +32,7 @@ struct job {
     struct uuid id;
     const char *type;
     const char *tenant; /* its slug */
+    int format;         /* the oldest that can express it; 0 stands for 1 */
     const char *lane;   /* a lane within the tenant, or NULL */
     int lane_window;    /* how many of that lane's jobs may run at once; 0 for any number */
     int rate_limit, rate_period_ms; /* how many of them may start in any such period; 0 likewise */
@@ -42,6 +46,9 @@ struct job {
     const char *traceparent;        /* NULL unless it follows from something that is traced */
     json_t *args;                   /* NULL if it has none */
     struct bytes body;
+
+    /* Only for a job of a newer format: its line as it came, which is all that is ever written. */
+    const char *newer_line;
 
     /* Its history. */
     int failures;
@@ -77,9 +84,15 @@ bool job_type_matches(const char *pattern, const char *type);
 /* Writes the job's line of JSON, without a line break. */
 void job_write_line(struct buffer *out, const struct job *job);
 
-/* Reads a job, whose body then points into `text`. An id and a time are made up if it has none. */
+/*
+ * Reads a job, whose body then points into `text`. An id and a time are made up if it has none.
+ * One of a newer format is refused, and left in `job` with its `newer_line`.
+ */
 MUST_CHECK bool job_parse(struct arena *arena, struct bytes text, struct job *job,
                           struct error *error);
+
+/* job_parse() for text that must not be dropped: it may give a newer job, or an unreadable one. */
+struct job *job_read(struct arena *arena, struct bytes text);
 
 /* A copy that shares nothing with `job` but its queue's name. */
 struct job job_copy(struct arena *arena, const struct job *job);

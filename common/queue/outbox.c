@@ -54,12 +54,9 @@ static struct job *read_job(struct arena *arena, struct db_row row)
     for (char *at = line; (at = strchr(at, '\n'));)
         *at = ' ';
 
-    struct job *job = ARENA_NEW(arena, struct job);
-    struct error error;
-    if (job_parse(arena, bytes_of(line), job, &error))
+    struct job *job = job_read(arena, bytes_of(line));
+    if (job->body.size == 0) /* an unreadable one has its line there */
         job->body = db_bytes(arena, row, "body");
-    else
-        *job = job_unreadable(arena, bytes_of(line), error.message);
     if (db_text(row, "due_us"))
         job->due_us = db_integer(row, "due_us");
     return job;

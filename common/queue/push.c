@@ -19,9 +19,10 @@ static struct parcel wrap(struct arena *arena, const struct job *job)
     struct parcel parcel = {.job = *job};
     parcel.job.payload_id = NULL;
     parcel.job.payload_size = 0;
-    if (job->body.size < LARGEST_INLINE_JOB)
+    if (job->body.size < LARGEST_INLINE_JOB || job->newer_line)
         parcel.text = queue_text_of(arena, &parcel.job);
-    if (parcel.text.data && parcel.text.size <= LARGEST_INLINE_JOB)
+    /* A newer job's line is not ours to change, so it cannot be made to name a payload. */
+    if (parcel.text.data && (parcel.text.size <= LARGEST_INLINE_JOB || job->newer_line))
         return parcel;
 
     /* Not named after the job, which may be pushed twice: finishing one copy deletes its own. */

@@ -18,10 +18,7 @@ static struct job *read_entry(struct arena *arena, const redisReply *entry)
     const redisReply *crashes = redis_field(entry->element[1], "crashes");
     struct bytes text = field ? redis_bytes(field) : bytes_of("");
 
-    struct job *job = ARENA_NEW(arena, struct job);
-    struct error error;
-    if (!job_parse(arena, text, job, &error))
-        *job = job_unreadable(arena, text, error.message);
+    struct job *job = job_read(arena, text);
     job->taken_us = clock_now_us();
     job->entry_id = entry->element[0]->str;
     job->crashes = crashes ? (int)strtol(crashes->str, NULL, 10) : 0;

@@ -54,6 +54,22 @@ tests:
 
   - interval: 15s
     input_series:
+      - {series: 'hookfleet_newer_jobs_total{queue="events"}', values: 0+1x80}
+    alert_rule_test:
+      - alertname: HookfleetWorkersTooOld
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, queue: events}
+            exp_annotations:
+              summary: "Jobs in events wait for a newer worker"
+              runbook: docs/runbooks.md#jobs-are-waiting
+  - interval: 15s
+    input_series:
+      - {series: 'hookfleet_newer_jobs_total{queue="events"}', values: 0+1x40 40x40}
+    alert_rule_test: [{alertname: HookfleetWorkersTooOld, eval_time: 20m}]
+
+  - interval: 15s
+    input_series:
       - {series: 'hookfleet_scheduler_up', values: 0x80}
     alert_rule_test:
       - alertname: HookfleetNoScheduler

@@ -46,6 +46,14 @@ groups:
           summary: "Jobs have waited over five minutes in {{ $labels.queue }}"
           runbook: docs/runbooks.md#jobs-are-waiting
 
+      - alert: HookfleetWorkersTooOld
+        expr: max by (queue) (increase(hookfleet_newer_jobs_total[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Jobs in {{ $labels.queue }} wait for a newer worker"
+          runbook: docs/runbooks.md#jobs-are-waiting
+
       - alert: HookfleetBadTokens
         expr: |
           sum(max without (instance, job) (rate(hookfleet_webhook_requests_total{outcome=~"auth_failed|ip_blocked|throttled"}[5m]))) * 60 > 10

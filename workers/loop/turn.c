@@ -2,6 +2,7 @@
 
 #include "common/base/clock.h"
 #include "common/base/shutdown.h"
+#include "workers/loop/newer_jobs.h"
 #include "workers/loop/runner.h"
 #include "workers/loop/verdict.h"
 
@@ -124,6 +125,7 @@ static void run_group(struct turn *turn, struct arena *arena, struct group group
 void turn_run(struct turn *turn)
 {
     int64_t deadline_ms = clock_monotonic_ms() + TURN_MS;
+    newer_jobs_leave(turn->shift, &turn->left);
     while (turn->left.count && !turn->cut_off && !shutdown_requested() &&
            clock_monotonic_ms() <= deadline_ms) {
         struct arena arena = {0};

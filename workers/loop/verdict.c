@@ -38,6 +38,20 @@ void verdict_fail(struct job *job, const char *cause)
     }
 }
 
+/* The longer a job has been kept waiting, the less often it asks. */
+static int64_t patience_ms(int64_t waited_ms)
+{
+    int64_t base_ms = settings.retry_base_ms;
+    return with_jitter(MIN(MAX(waited_ms / 4, base_ms), LONGEST_BACKOFF * base_ms));
+}
+
+void verdict_leave(struct job *job)
+{
+    int64_t now_us = clock_now_us(), waited_us = now_us - MAX(job->created_us, job->due_us);
+    job->verdict = JOB_SNOOZE;
+    job->due_us = now_us + 1000 * patience_ms(waited_us / 1000);
+}
+
 void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms)
 {
     int64_t now_us = clock_now_us();
@@ -46,9 +60,7 @@ void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms)
         verdict_fail(job, cause);
         return;
     }
-    /* The longer it has been kept waiting, the less often it asks. */
-    int64_t base_ms = settings.retry_base_ms;
-    int64_t backoff_ms = with_jitter(MIN(MAX(snoozed_ms / 4, base_ms), LONGEST_BACKOFF * base_ms));
+    int64_t backoff_ms = patience_ms(snoozed_ms);
     job->verdict = JOB_SNOOZE;
     job->error = cause;
     job->snoozed_since_us = job->snoozed_since_us ? job->snoozed_since_us : now_us;

@@ -13,6 +13,9 @@ void verdict_fail(struct job *job, const char *cause);
 /* Uses none: the job waits at least `wait_ms`. After a day of nothing else, it is a failure. */
 void verdict_snooze(struct job *job, const char *cause, int64_t wait_ms);
 
+/* For a job that is another worker's to run: it waits a while, and nothing is held against it. */
+void verdict_leave(struct job *job);
+
 /* For what no retry can mend. */
 void verdict_give_up(struct job *job, const char *cause);
 
