@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "cli/commands.h"
+#include "cli/reporter.h"
 #include "common/base/shutdown.h"
-#include "common/observe/reporter.h"
 #include "common/queue/job.h"
 #include "common/settings.h"
 #include "ingress/ingress.h"

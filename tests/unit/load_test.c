@@ -1,5 +1,5 @@
 /* The load rules, governance, and the dates that they use. */
-#include "common/rules/governance.h"
+#include "ingress/api/governance.h"
 #include "tests/support/test.h"
 
 #define WEEKDAYS 0x1FU

@@ -3,8 +3,8 @@
 
 #include "common/load/people.h"
 #include "common/rules/fold.h"
-#include "common/rules/governance.h"
 #include "ingress/api/formats.h"
+#include "ingress/api/governance.h"
 #include "ingress/api/resources/allocations.sql.h"
 #include "ingress/api/resources/resources.h"
 

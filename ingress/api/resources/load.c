@@ -1,8 +1,8 @@
 /* Reading load: one person's, the team's, and what makes up a day. */
 #include "common/base/clock.h"
-#include "common/base/csv.h"
 #include "common/db/rows.h"
 #include "common/load/people.h"
+#include "ingress/api/csv.h"
 #include "ingress/api/formats.h"
 #include "ingress/api/resources/load.sql.h"
 #include "ingress/api/resources/resources.h"

@@ -1,4 +1,4 @@
-#include "common/observe/reporter.h"
+#include "cli/reporter.h"
 
 #include "common/base/thread.h"
 #include "common/observe/metrics.h"

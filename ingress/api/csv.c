@@ -1,4 +1,4 @@
-#include "common/base/csv.h"
+#include "ingress/api/csv.h"
 
 static bool looks_like_formula(const char *text)
 {

@@ -1,4 +1,4 @@
-#include "common/rules/governance.h"
+#include "ingress/api/governance.h"
 
 static bool was_as_heavy(const struct load_item *wanted, const struct load_item *replaced,
                          int32_t date)
