@@ -18,10 +18,10 @@ static void *labour(void *argument)
 {
     struct crew *crew = argument;
     struct redis *redis = redis_new(&settings.redis);
-    for (struct letter *tasks;
-         (tasks = mailbox_take(&crew->to_do, crew->plan->tasks_at_once, WAIT_FOREVER));) {
-        crew->plan->work((struct task *)tasks, crew->pool, redis);
-        mailbox_post(&crew->done, tasks);
+    for (struct letter *chores;
+         (chores = mailbox_take(&crew->to_do, crew->plan->chores_at_once, WAIT_FOREVER));) {
+        crew->plan->work((struct chore *)chores, crew->pool, redis);
+        mailbox_post(&crew->done, chores);
     }
     redis_free(redis);
     return NULL;
@@ -40,11 +40,11 @@ static void resume_done(int unused, short what, void *argument)
 {
     (void)unused, (void)what;
     struct crew *crew = argument;
-    struct task *task = (struct task *)mailbox_take(&crew->done, SIZE_MAX, 0);
-    for (struct task *next; task; task = next) {
-        next = task_next(task);
+    struct chore *chore = (struct chore *)mailbox_take(&crew->done, SIZE_MAX, 0);
+    for (struct chore *next; chore; chore = next) {
+        next = chore_next(chore);
         crew->load--;
-        task->resume(task);
+        chore->resume(chore);
     }
 }
 
@@ -65,13 +65,13 @@ struct crew *crew_start(struct event_base *base, const struct crew_plan *plan)
     return crew;
 }
 
-void crew_give(struct crew *crew, struct task *task)
+void crew_give(struct crew *crew, struct chore *chore)
 {
     if (!crew->given)
         event_active(crew->turn_ending, 0, 0); /* runs after the events that are already due */
-    task->letter.next = NULL;
-    *crew->given_end = &task->letter;
-    crew->given_end = &task->letter.next;
+    chore->letter.next = NULL;
+    *crew->given_end = &chore->letter;
+    crew->given_end = &chore->letter.next;
     crew->load++;
 }
 

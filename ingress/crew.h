@@ -1,6 +1,6 @@
 /*
- * Threads that do what would block the event loop. The loop gives a crew a task; one of its threads
- * works on it; and the task comes back to the loop to be resumed.
+ * Threads that do what would block the event loop. The loop gives a crew a chore; one of its
+ * threads works on it; and the chore comes back to the loop to be resumed.
  */
 #pragma once
 
@@ -11,22 +11,22 @@
 #include "common/redis/client.h"
 
 /* Embed one as the first member of the work that it stands for. */
-struct task {
+struct chore {
     struct letter letter;
-    void (*resume)(struct task *task); /* called on the loop's thread */
+    void (*resume)(struct chore *chore); /* called on the loop's thread */
 };
 
-static inline struct task *task_next(const struct task *task)
+static inline struct chore *chore_next(const struct chore *chore)
 {
-    return (struct task *)task->letter.next;
+    return (struct chore *)chore->letter.next;
 }
 
 struct crew_plan {
     const char *name;
     size_t thread_count;
-    size_t tasks_at_once;
-    /* Gets a chain of all the tasks that were waiting, up to that many. */
-    void (*work)(struct task *tasks, struct db_pool *pool, struct redis *redis);
+    size_t chores_at_once;
+    /* Gets a chain of all the chores that were waiting, up to that many. */
+    void (*work)(struct chore *chores, struct db_pool *pool, struct redis *redis);
 };
 
 struct crew;
@@ -34,10 +34,10 @@ struct crew;
 /* `plan` must outlive the crew. */
 struct crew *crew_start(struct event_base *base, const struct crew_plan *plan);
 
-/* Tasks given in one turn of the loop are handed over together, at its end. */
-void crew_give(struct crew *crew, struct task *task);
+/* Chores given in one turn of the loop are handed over together, at its end. */
+void crew_give(struct crew *crew, struct chore *chore);
 
-/* Tasks given and not yet resumed. */
+/* Chores given and not yet resumed. */
 size_t crew_load(const struct crew *crew);
 
 /* Finishes and resumes what it has been given, and frees it. */

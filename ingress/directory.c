@@ -21,7 +21,7 @@ struct snapshot {
 
 struct directory {
     /* The refresh. While the crew has it, these belong to the crew. */
-    struct task refresh;
+    struct chore refresh;
     struct uuid known_version;
     struct snapshot *fresh; /* NULL if nothing changed */
     bool refreshed, failing;
@@ -30,8 +30,8 @@ struct directory {
     struct event *timer;
     struct snapshot *snapshot;
     bool is_current;
-    struct task *covered; /* asked before the running refresh began */
-    struct task *waiting; /* asked since */
+    struct chore *covered; /* asked before the running refresh began */
+    struct chore *waiting; /* asked since */
 };
 
 static void free_snapshot(struct snapshot *snapshot)
@@ -118,10 +118,10 @@ static bool load(struct directory *directory, struct db_pool *pool, struct error
     return loaded;
 }
 
-static void work(struct task *task, struct db_pool *pool, struct redis *redis)
+static void work(struct chore *chore, struct db_pool *pool, struct redis *redis)
 {
     (void)redis;
-    struct directory *directory = (struct directory *)task;
+    struct directory *directory = (struct directory *)chore;
     struct error error;
     poll(NULL, 0, BREATHER_MS);
     directory->refreshed = log_changes(&directory->failing, "reading connections",
@@ -138,23 +138,23 @@ static void begin_refresh(struct directory *directory)
 }
 
 /* The list has the latest first, and webhooks should keep their order. */
-static void resume_all(struct task *latest)
+static void resume_all(struct chore *latest)
 {
-    struct task *earliest = NULL, *next;
+    struct chore *earliest = NULL, *next;
     for (; latest; latest = next) {
-        next = task_next(latest);
+        next = chore_next(latest);
         latest->letter.next = (struct letter *)earliest;
         earliest = latest;
     }
     for (; earliest; earliest = next) {
-        next = task_next(earliest);
+        next = chore_next(earliest);
         earliest->resume(earliest);
     }
 }
 
-static void end_refresh(struct task *task)
+static void end_refresh(struct chore *chore)
 {
-    struct directory *directory = (struct directory *)task;
+    struct directory *directory = (struct directory *)chore;
     if (directory->fresh) {
         free_snapshot(directory->snapshot);
         directory->snapshot = directory->fresh;
@@ -164,7 +164,7 @@ static void end_refresh(struct task *task)
     directory->is_current = directory->refreshed;
 
     /* After a failure, those who asked later need not sit through another. */
-    struct task *covered = directory->covered, *also = NULL;
+    struct chore *covered = directory->covered, *also = NULL;
     directory->covered = NULL;
     if (!directory->is_current) {
         also = directory->waiting;
@@ -191,17 +191,17 @@ const struct known_connection *directory_find_nango(const struct directory *dire
                     : NULL;
 }
 
-void directory_refresh(struct directory *directory, struct task *task)
+void directory_refresh(struct directory *directory, struct chore *chore)
 {
-    task->letter.next = (struct letter *)directory->waiting;
-    directory->waiting = task;
+    chore->letter.next = (struct letter *)directory->waiting;
+    directory->waiting = chore;
     begin_refresh(directory);
 }
 
 struct directory *directory_start(struct event_base *base)
 {
     static const struct crew_plan plan = {
-        .name = "directory", .thread_count = 1, .tasks_at_once = 1, .work = work};
+        .name = "directory", .thread_count = 1, .chores_at_once = 1, .work = work};
     struct directory *directory = must_allocate(sizeof *directory);
     directory->refresh.resume = end_refresh;
     directory->crew = crew_start(base, &plan);

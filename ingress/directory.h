@@ -34,10 +34,10 @@ const struct known_connection *directory_find_nango(const struct directory *dire
                                                     const char *nango_id);
 
 /*
- * Resumes `task` after a refresh that begins later than this call, or once that has failed. All
+ * Resumes `chore` after a refresh that begins later than this call, or once that has failed. All
  * who ask in the meantime share that refresh.
  */
-void directory_refresh(struct directory *directory, struct task *task);
+void directory_refresh(struct directory *directory, struct chore *chore);
 
 /* Whether the latest refresh succeeded, which is also the news of whether Postgres is up. */
 bool directory_is_current(const struct directory *directory);

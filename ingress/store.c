@@ -15,7 +15,7 @@ enum {
 #define LARGE_BODY (64 * KIB)
 
 struct store {
-    struct task probe;
+    struct chore probe;
     bool probe_failing;
     atomic_bool reaches_redis, outbox_refuses;
     struct crew *small_bodies, *large_bodies, *prober;
@@ -43,13 +43,13 @@ static bool put_in_outbox(struct store *store, struct db_pool *pool, struct job 
     return added;
 }
 
-static void put_all(struct task *tasks, struct db_pool *pool, struct redis *redis)
+static void put_all(struct chore *chores, struct db_pool *pool, struct redis *redis)
 {
-    struct store *store = ((struct deposit *)tasks)->store;
+    struct store *store = ((struct deposit *)chores)->store;
     struct job *jobs[MOST_AT_ONCE];
     size_t count = 0;
-    for (struct task *task = tasks; task; task = task_next(task))
-        jobs[count++] = &((struct deposit *)task)->job;
+    for (struct chore *chore = chores; chore; chore = chore_next(chore))
+        jobs[count++] = &((struct deposit *)chore)->job;
 
     /*
      * A Redis that is known to be away is tried last, so that nobody waits for its timeout. If a
@@ -60,8 +60,8 @@ static void put_all(struct task *tasks, struct db_pool *pool, struct redis *redi
     bool stored = (redis_first && put_in_redis(store, redis, jobs, count, &error)) ||
                   put_in_outbox(store, pool, jobs, count, &error) ||
                   (!redis_first && put_in_redis(store, redis, jobs, count, &error));
-    for (struct task *task = tasks; task; task = task_next(task))
-        ((struct deposit *)task)->stored = stored;
+    for (struct chore *chore = chores; chore; chore = chore_next(chore))
+        ((struct deposit *)chore)->stored = stored;
 }
 
 /* A Postgres that is full still answers reads, so only a write can tell. This one is undone. */
@@ -76,9 +76,9 @@ static void probe_outbox(struct store *store, struct db_pool *pool)
     arena_release(&arena);
 }
 
-static void probe(struct task *task, struct db_pool *pool, struct redis *redis)
+static void probe(struct chore *chore, struct db_pool *pool, struct redis *redis)
 {
-    struct store *store = (struct store *)task;
+    struct store *store = (struct store *)chore;
     struct error error;
     log_changes(&store->probe_failing, "writing to Redis; webhooks go to the outbox meanwhile",
                 put_in_redis(store, redis, NULL, 0, &error), &error);
@@ -88,9 +88,9 @@ static void probe(struct task *task, struct db_pool *pool, struct redis *redis)
         probe_outbox(store, pool);
 }
 
-static void end_probe(struct task *task)
+static void end_probe(struct chore *chore)
 {
-    (void)task;
+    (void)chore;
 }
 
 static void on_timer(int unused, short what, void *argument)
@@ -104,10 +104,10 @@ static void on_timer(int unused, short what, void *argument)
 struct store *store_start(struct event_base *base)
 {
     static const struct crew_plan small_bodies = {"store", .thread_count = 1,
-                                                  .tasks_at_once = MOST_AT_ONCE, .work = put_all},
+                                                  .chores_at_once = MOST_AT_ONCE, .work = put_all},
                                   large_bodies = {"store-large", .thread_count = 1,
-                                                  .tasks_at_once = 1, .work = put_all},
-                                  prober = {"probe", .thread_count = 1, .tasks_at_once = 1,
+                                                  .chores_at_once = 1, .work = put_all},
+                                  prober = {"probe", .thread_count = 1, .chores_at_once = 1,
                                             .work = probe};
 
     struct store *store = must_allocate(sizeof *store);
@@ -137,7 +137,7 @@ void store_put(struct store *store, struct deposit *deposit)
 {
     deposit->store = store;
     crew_give(deposit->job.body.size > LARGE_BODY ? store->large_bodies : store->small_bodies,
-              &deposit->task);
+              &deposit->chore);
 }
 
 bool store_reaches_redis(const struct store *store)

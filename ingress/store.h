@@ -5,7 +5,7 @@
 #include "ingress/crew.h"
 
 struct deposit {
-    struct task task;
+    struct chore chore;
     struct job job;
     bool stored;
     struct store *store;
@@ -16,7 +16,7 @@ struct store;
 struct store *store_start(struct event_base *base);
 void store_stop(struct store *store);
 
-/* Resumes the deposit's task once `stored` is known. Deposits that wait together share one write.
+/* Resumes the deposit's chore once `stored` is known. Deposits that wait together share one write.
  */
 void store_put(struct store *store, struct deposit *deposit);
 

@@ -22,7 +22,7 @@ struct api_desk {
 };
 
 struct visit {
-    struct task task;
+    struct chore chore;
     struct api_desk *desk;
     struct http_request *request;
     struct api_sequel sequel;
@@ -30,9 +30,9 @@ struct visit {
     int pause_ms;
 };
 
-static void attend(struct task *task, struct db_pool *pool, struct redis *redis)
+static void attend(struct chore *chore, struct db_pool *pool, struct redis *redis)
 {
-    struct visit *visit = (struct visit *)task;
+    struct visit *visit = (struct visit *)chore;
     if (uuid_is_nil(visit->sequel.awaited))
         visit->sequel = api_serve((struct api_stores){pool, redis}, visit->request);
     else if (api_answer_from_job(pool, visit->sequel.awaited, visit->request))
@@ -43,12 +43,12 @@ static void look_again(int unused, short what, void *argument)
 {
     (void)unused, (void)what;
     struct visit *visit = argument;
-    crew_give(visit->desk->crew, &visit->task);
+    crew_give(visit->desk->crew, &visit->chore);
 }
 
-static void follow_up(struct task *task)
+static void follow_up(struct chore *chore)
 {
-    struct visit *visit = (struct visit *)task;
+    struct visit *visit = (struct visit *)chore;
     if (!uuid_is_nil(visit->sequel.awaited) && clock_monotonic_ms() < visit->deadline_ms &&
         !shutdown_requested()) {
         event_base_once(visit->desk->base, -1, EV_TIMEOUT, look_again, visit,
@@ -57,7 +57,7 @@ static void follow_up(struct task *task)
     } else if (visit->sequel.changed_connection) {
         /* A change must apply to every webhook that is sent after its response. */
         visit->sequel = (struct api_sequel){0};
-        directory_refresh(visit->desk->directory, task);
+        directory_refresh(visit->desk->directory, chore);
     } else {
         http_respond(visit->request);
     }
@@ -71,18 +71,18 @@ void api_desk_serve(struct api_desk *desk, struct http_request *request)
         return;
     }
     struct visit *visit = ARENA_NEW(&request->arena, struct visit);
-    *visit = (struct visit){.task.resume = follow_up,
+    *visit = (struct visit){.chore.resume = follow_up,
                             .desk = desk,
                             .request = request,
                             .deadline_ms = clock_monotonic_ms() + settings.api_wait_ms,
                             .pause_ms = FIRST_PAUSE_MS};
-    crew_give(desk->crew, &visit->task);
+    crew_give(desk->crew, &visit->chore);
 }
 
 struct api_desk *api_desk_open(struct event_base *base, struct directory *directory)
 {
     static const struct crew_plan plan = {
-        .name = "api", .thread_count = THREADS, .tasks_at_once = 1, .work = attend};
+        .name = "api", .thread_count = THREADS, .chores_at_once = 1, .work = attend};
     struct api_desk *desk = must_allocate(sizeof *desk);
     *desk = (struct api_desk){base, crew_start(base, &plan), directory};
     return desk;

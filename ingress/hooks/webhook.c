@@ -41,9 +41,9 @@ static void refuse(struct webhook *webhook, int status, const char *code, const 
     respond(webhook, status == 429 ? "throttled" : "unavailable");
 }
 
-static void answer(struct task *task)
+static void answer(struct chore *chore)
 {
-    struct webhook *webhook = (struct webhook *)task;
+    struct webhook *webhook = (struct webhook *)chore;
     const struct job *job = &webhook->deposit.job;
     bool is_lost = !webhook->rejection && !webhook->deposit.stored;
     struct uuid_text id = uuid_text(job->id);
@@ -117,7 +117,7 @@ static void store(struct webhook *webhook, const struct verification *verificati
         job->tenant = TENANT_REJECTED;
         job->body.size = MIN(job->body.size, LARGEST_REJECTED_BODY);
     }
-    webhook->deposit.task.resume = answer;
+    webhook->deposit.chore.resume = answer;
     store_put(webhook->webhooks->store, &webhook->deposit);
 }
 
@@ -128,9 +128,9 @@ static struct verification verify(const struct webhook *webhook)
                         webhook->request->path + strlen(hook->path_prefix));
 }
 
-static void verify_again(struct task *task)
+static void verify_again(struct chore *chore)
 {
-    struct webhook *webhook = (struct webhook *)task;
+    struct webhook *webhook = (struct webhook *)chore;
     struct http_request *request = webhook->request;
     struct verification verification = verify(webhook);
     if (!verification.rejection) {
@@ -168,8 +168,8 @@ static void receive(struct webhook *webhook)
         return;
     }
     /* The connection may be newer than our copy, so nothing is rejected on that copy alone. */
-    webhook->deposit.task.resume = verify_again;
-    directory_refresh(webhook->webhooks->directory, &webhook->deposit.task);
+    webhook->deposit.chore.resume = verify_again;
+    directory_refresh(webhook->webhooks->directory, &webhook->deposit.chore);
 }
 
 bool webhook_take(struct webhooks *webhooks, struct http_request *request)

@@ -16,18 +16,18 @@ static struct {
 } monitor;
 
 struct scrape {
-    struct task task;
+    struct chore chore;
     struct http_request *request;
 };
 
-static void gather(struct task *task, struct db_pool *pool, struct redis *redis)
+static void gather(struct chore *chore, struct db_pool *pool, struct redis *redis)
 {
-    report_serve((struct api_stores){pool, redis}, ((struct scrape *)task)->request);
+    report_serve((struct api_stores){pool, redis}, ((struct scrape *)chore)->request);
 }
 
-static void answer(struct task *task)
+static void answer(struct chore *chore)
 {
-    http_respond(((struct scrape *)task)->request);
+    http_respond(((struct scrape *)chore)->request);
 }
 
 static void route(struct http_request *request, void *unused)
@@ -41,8 +41,8 @@ static void route(struct http_request *request, void *unused)
         http_set_error(request, 503, "UNAVAILABLE", "too many scrapes are waiting");
     } else {
         struct scrape *scrape = ARENA_NEW(&request->arena, struct scrape);
-        *scrape = (struct scrape){.task.resume = answer, .request = request};
-        crew_give(monitor.crew, &scrape->task);
+        *scrape = (struct scrape){.chore.resume = answer, .request = request};
+        crew_give(monitor.crew, &scrape->chore);
         return;
     }
     http_respond(request);
@@ -50,7 +50,7 @@ static void route(struct http_request *request, void *unused)
 
 static void *serve(void *unused)
 {
-    static const struct crew_plan plan = {"scrape", .thread_count = 1, .tasks_at_once = 1,
+    static const struct crew_plan plan = {"scrape", .thread_count = 1, .chores_at_once = 1,
                                           .work = gather};
     monitor.crew = crew_start(monitor.base, &plan);
     http_server_run(monitor.server);
