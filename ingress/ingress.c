@@ -2,9 +2,9 @@
 #include "ingress/ingress.h"
 
 #include "common/base/version.h"
+#include "common/preflight.h"
 #include "common/settings.h"
-#include "common/stores.h"
-#include "ingress/api/desk.h"
+#include "ingress/api/dispatcher.h"
 #include "ingress/console/console.h"
 #include "ingress/hooks/webhook.h"
 #include "ingress/http/server.h"
@@ -13,7 +13,7 @@
 struct ingress {
     struct http_server *server;
     struct webhooks webhooks;
-    struct api_desk *api;
+    struct api_dispatcher *api;
 };
 
 /* Ready means that a known connection's webhook would be accepted, for which one store will do. */
@@ -42,7 +42,7 @@ static void route(struct http_request *request, void *context)
     } else if (console_serve(request)) {
         http_respond(request);
     } else if (!webhook_take(&ingress->webhooks, request)) {
-        api_desk_serve(ingress->api, request);
+        api_dispatcher_serve(ingress->api, request);
     }
 }
 
@@ -50,7 +50,7 @@ static void run_loop(struct ingress *ingress, struct event_base *base)
 {
     ingress->webhooks.directory = directory_start(base);
     ingress->webhooks.store = store_start(base);
-    ingress->api = api_desk_open(base, ingress->webhooks.directory);
+    ingress->api = api_dispatcher_open(base, ingress->webhooks.directory);
     struct history *history = history_start();
     log_info("started", "host", settings.listen.host, "port", LOG_NUMBER(settings.listen.port),
              "version", hookfleet_version);
@@ -58,7 +58,7 @@ static void run_loop(struct ingress *ingress, struct event_base *base)
     http_server_run(ingress->server);
 
     history_stop(history);
-    api_desk_close(ingress->api);
+    api_dispatcher_close(ingress->api);
     directory_stop(ingress->webhooks.directory);
     store_stop(ingress->webhooks.store);
     http_server_free(ingress->server);
@@ -67,7 +67,7 @@ static void run_loop(struct ingress *ingress, struct event_base *base)
 
 bool ingress_run(struct error *error)
 {
-    if (!stores_check(error))
+    if (!preflight_check(error))
         return false;
     struct event_base *base = must(event_base_new());
     struct ingress ingress = {0};

@@ -7,8 +7,8 @@
 #include "common/base/crypto.h"
 #include "common/base/shutdown.h"
 #include "common/base/version.h"
+#include "common/preflight.h"
 #include "common/settings.h"
-#include "common/stores.h"
 #include "scheduler/tick.h"
 
 struct scheduler {
@@ -58,7 +58,7 @@ static const char *make_token(struct arena *arena)
 
 bool scheduler_run(struct error *error)
 {
-    if (!stores_check(error))
+    if (!preflight_check(error))
         return false;
 
     struct arena arena = {0};

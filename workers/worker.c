@@ -6,9 +6,9 @@
 #include "common/base/crypto.h"
 #include "common/base/shutdown.h"
 #include "common/base/version.h"
+#include "common/preflight.h"
 #include "common/queue/outbox.h"
 #include "common/settings.h"
-#include "common/stores.h"
 #include "workers/loop/consumer.h"
 
 enum {
@@ -33,7 +33,7 @@ static const char *make_name(struct arena *arena)
 
 bool worker_run(const char *const *queues, struct error *error)
 {
-    if (!stores_check(error))
+    if (!preflight_check(error))
         return false;
 
     struct arena arena = {0};

@@ -4,7 +4,7 @@
 #include "common/settings.h"
 #include "ingress/crew.h"
 #include "ingress/http/server.h"
-#include "ingress/monitor/report.h"
+#include "ingress/monitor/prometheus.h"
 
 #define MOST_WAITING_SCRAPES 8
 
@@ -22,7 +22,7 @@ struct scrape {
 
 static void gather(struct chore *chore, struct db_pool *pool, struct redis *redis)
 {
-    report_serve((struct api_stores){pool, redis}, ((struct scrape *)chore)->request);
+    prometheus_serve((struct api_stores){pool, redis}, ((struct scrape *)chore)->request);
 }
 
 static void answer(struct chore *chore)

@@ -1,6 +1,6 @@
 #include "workers/changes/execute.h"
 
-#include "common/records/load.h"
+#include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "workers/changes/execute.sql.h"
 #include "workers/changes/persist.h"

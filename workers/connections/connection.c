@@ -2,7 +2,7 @@
 
 #include "common/base/log.h"
 #include "common/base/utf8.h"
-#include "common/observe/moves.h"
+#include "common/observe/connection_moves.h"
 #include "workers/connections/connection.sql.h"
 #include "workers/notifications.h"
 
@@ -69,7 +69,8 @@ static void walk(struct db_transaction *transaction, struct connection *connecti
                                    connection_state_names[connection->state], "after", "status",
                                    connection_state_names[next], "statusReason",
                                    next == to ? reason : NULL));
-        moves_witness(connection->tenant, uuid_text(connection->id).text, connection->state, next);
+        connection_move_report(connection->tenant, uuid_text(connection->id).text,
+                               connection->state, next);
         connection->state = next;
     }
     connection->cause = cause;

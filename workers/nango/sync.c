@@ -2,7 +2,7 @@
 
 #include "common/db/rows.h"
 #include "common/queue/topics.h"
-#include "common/records/load.h"
+#include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "workers/connections/run.h"
 #include "workers/loop/verdict.h"

@@ -1,5 +1,5 @@
 /* Changes to record types: drafting one, previewing it, and having a worker execute it. */
-#include "common/records/load.h"
+#include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "ingress/api/await.h"
 #include "ingress/api/resources/changes.sql.h"

@@ -1,5 +1,5 @@
 /* Entities: synced records in the shape of their type, and users' overrides of their attributes. */
-#include "common/records/load.h"
+#include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "ingress/api/resources/entities.sql.h"
 #include "ingress/api/resources/resources.h"

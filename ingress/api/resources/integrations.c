@@ -2,7 +2,7 @@
 #include "common/base/crypto.h"
 #include "common/base/log.h"
 #include "common/base/secret.h"
-#include "common/observe/moves.h"
+#include "common/observe/connection_moves.h"
 #include "common/rules/connection_state.h"
 #include "common/rules/signing.h"
 #include "common/settings.h"
@@ -187,7 +187,7 @@ static bool move(struct api_call *call, const char *to_name,
     for (enum connection_state next; from != to; from = next) {
         next = connection_state_step(from, to);
         json_array_append_new(path, json_string(connection_state_names[next]));
-        moves_witness(call->caller.tenant, api_argument(call, "id"), from, next);
+        connection_move_report(call->caller.tenant, api_argument(call, "id"), from, next);
     }
     json_object_set_new(call->notes, "statusPath", path);
     const struct integration_kind *kind = integration_kind_of(call->object);

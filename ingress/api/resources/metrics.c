@@ -1,9 +1,9 @@
 #include "ingress/api/resources/resources.h"
-#include "ingress/monitor/report.h"
+#include "ingress/monitor/prometheus.h"
 
 static bool serve_metrics(struct api_call *call)
 {
-    report_serve(call->stores, call->request);
+    prometheus_serve(call->stores, call->request);
     return true;
 }
 

@@ -1,5 +1,5 @@
 /* Record types and their histories. Once one exists, only a change alters its fields. */
-#include "common/records/load.h"
+#include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "ingress/api/resources/record_types.sql.h"
 #include "ingress/api/resources/resources.h"

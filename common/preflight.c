@@ -1,4 +1,4 @@
-#include "common/stores.h"
+#include "common/preflight.h"
 
 #include "common/db/schema.h"
 #include "common/queue/queue.h"
@@ -26,7 +26,7 @@ static bool check_redis(struct error *error)
     return usable || error->kind != ERROR_MISCONFIGURED;
 }
 
-bool stores_check(struct error *error)
+bool preflight_check(struct error *error)
 {
     return check_postgres(error) && check_redis(error);
 }

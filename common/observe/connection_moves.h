@@ -4,5 +4,5 @@
 #include "common/rules/connection_state.h"
 
 /* It does not wait for the commit, so the audit log alone is exact. */
-void moves_witness(const char *tenant, const char *connection_id, enum connection_state from,
-                   enum connection_state to);
+void connection_move_report(const char *tenant, const char *connection_id,
+                            enum connection_state from, enum connection_state to);

@@ -1,6 +1,6 @@
-#include "common/records/load.h"
+#include "common/records/read.h"
 
-#include "common/records/load.sql.h"
+#include "common/records/read.sql.h"
 
 static json_t *parse(struct arena *arena, const char *json)
 {

@@ -1,4 +1,4 @@
-#include "ingress/monitor/report.h"
+#include "ingress/monitor/prometheus.h"
 
 #include "common/base/json.h"
 #include "common/observe/metrics.h"
@@ -42,7 +42,7 @@ static void write_counted(struct buffer *out, struct arena *arena, const struct 
     }
 }
 
-void report_serve(struct api_stores stores, struct http_request *request)
+void prometheus_serve(struct api_stores stores, struct http_request *request)
 {
     struct arena *arena = &request->arena;
     struct error error;

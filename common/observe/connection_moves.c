@@ -1,10 +1,10 @@
-#include "common/observe/moves.h"
+#include "common/observe/connection_moves.h"
 
 #include "common/base/log.h"
 #include "common/observe/metrics.h"
 
-void moves_witness(const char *tenant, const char *connection_id, enum connection_state from,
-                   enum connection_state to)
+void connection_move_report(const char *tenant, const char *connection_id,
+                            enum connection_state from, enum connection_state to)
 {
     const char *from_name = connection_state_names[from], *to_name = connection_state_names[to];
     metrics_count(METRIC_CONNECTION_MOVES, from_name, to_name);

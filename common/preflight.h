@@ -7,4 +7,4 @@
  * Fails if Postgres or Redis refuses our settings, or the schema is older than this program. A
  * server that is merely away is no failure: the role starts, and waits for it.
  */
-MUST_CHECK bool stores_check(struct error *error);
+MUST_CHECK bool preflight_check(struct error *error);

@@ -4,4 +4,4 @@
 #include "ingress/api/api.h"
 
 /* Sets the response. What comes from a store that is away is left out. */
-void report_serve(struct api_stores stores, struct http_request *request);
+void prometheus_serve(struct api_stores stores, struct http_request *request);

@@ -8,7 +8,8 @@
 
 typedef bool queue_change(struct queue queue, int64_t value, struct error *error);
 
-static int steer(struct invocation *call, queue_change *change, int64_t value, const char *outcome)
+static int change_queue(struct invocation *call, queue_change *change, int64_t value,
+                        const char *outcome)
 {
     if (call->operand_count != 1)
         return command_misused(call, "name one queue");
@@ -30,12 +31,12 @@ static bool set_paused(struct queue queue, int64_t paused, struct error *error)
 
 static int run_pause(struct invocation *call)
 {
-    return steer(call, set_paused, true, "is paused");
+    return change_queue(call, set_paused, true, "is paused");
 }
 
 static int run_resume(struct invocation *call)
 {
-    return steer(call, set_paused, false, "is active");
+    return change_queue(call, set_paused, false, "is active");
 }
 
 static int run_priority(struct invocation *call)
@@ -46,8 +47,8 @@ static int run_priority(struct invocation *call)
         return command_misused(call, "give a queue, and a whole number from %d to %d",
                                -QUEUE_HIGHEST_PRIORITY, QUEUE_HIGHEST_PRIORITY);
     call->operand_count = 1;
-    return steer(call, queue_set_priority, priority,
-                 arena_format(call->arena, "has priority %d", (int)priority));
+    return change_queue(call, queue_set_priority, priority,
+                        arena_format(call->arena, "has priority %d", (int)priority));
 }
 
 const struct command pause_command = {
