@@ -5,7 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#ifdef __SANITIZE_ADDRESS__
+#ifndef __has_feature
+#define __has_feature(name) 0 /* Clang's way to tell, which GCC lacks */
+#endif
+
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
 /* An allocation to a block, so that the sanitizer sees every overrun. */
 #define FIRST_BLOCK_SIZE 0
 #define LARGEST_BLOCK_SIZE 0

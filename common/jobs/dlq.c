@@ -12,17 +12,11 @@
 
 #define LONGEST_ERROR (8 * KIB)
 
-/* A dead job's place in the order of all queues' deaths. As text, it is a cursor. */
-struct place {
-    int64_t died_ms, sequence;
-    const char *queue;
-};
-
-static struct place place_of(const struct job *job)
+static struct dlq_place place_of(const struct job *job)
 {
     char *dash;
     int64_t died_ms = strtoll(job->entry_id, &dash, 10);
-    return (struct place){died_ms, strtoll(dash + 1, NULL, 10), job->queue};
+    return (struct dlq_place){died_ms, strtoll(dash + 1, NULL, 10), job->queue};
 }
 
 int64_t dlq_died_us(const struct job *job)
@@ -30,13 +24,19 @@ int64_t dlq_died_us(const struct job *job)
     return MIN(place_of(job).died_ms, INT64_MAX / 1000) * 1000;
 }
 
-static bool read_cursor(struct arena *arena, const char *cursor, struct place *place)
+bool dlq_cursor_read(struct arena *arena, const char *cursor, struct dlq_place *place)
 {
     char *rest = arena_text(arena, cursor);
     const char *died_ms = strsep(&rest, "-"), *sequence = strsep(&rest, "-");
     place->queue = rest;
     return rest && integer_parse(died_ms, 1, INT64_MAX, &place->died_ms) &&
            integer_parse(sequence, 0, INT64_MAX, &place->sequence);
+}
+
+const char *dlq_cursor_text(struct arena *arena, struct dlq_place place)
+{
+    return arena_format(arena, "%" PRId64 "-%" PRId64 "-%s", place.died_ms, place.sequence,
+                        place.queue);
 }
 
 const char **dlq_queues(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
@@ -63,13 +63,13 @@ static json_t *describe(const struct job *job)
 }
 
 struct listed {
-    struct place place;
+    struct dlq_place place;
     json_t *object;
 };
 
 static int compare_newest_first(const void *left, const void *right)
 {
-    const struct place *a = left, *b = right;
+    const struct dlq_place *a = left, *b = right;
     if (a->died_ms != b->died_ms)
         return a->died_ms > b->died_ms ? -1 : 1;
     if (a->sequence != b->sequence)
@@ -79,7 +79,7 @@ static int compare_newest_first(const void *left, const void *right)
 
 /* Adds to `found` up to `most` of the queue's jobs that follow `after`, which may be NULL. */
 static bool list_queue(struct queue queue, struct arena *arena, const struct dead_filter *filter,
-                       const struct place *after, size_t most, struct buffer *found,
+                       const struct dlq_place *after, size_t most, struct buffer *found,
                        struct error *error)
 {
     struct dead_range range = {.from = "+", .to = "-", .reverse = true};
@@ -106,8 +106,8 @@ static bool list_queue(struct queue queue, struct arena *arena, const struct dea
 json_t *dlq_list(struct redis *redis, struct arena *arena, const struct dead_filter *filter,
                  size_t limit, const char **cursor, struct error *error)
 {
-    struct place after;
-    if (*cursor && !read_cursor(arena, *cursor, &after)) {
+    struct dlq_place after;
+    if (*cursor && !dlq_cursor_read(arena, *cursor, &after)) {
         error_set(error, ERROR_INVALID, "cursor must be the nextCursor of an earlier page");
         return NULL;
     }
@@ -127,10 +127,7 @@ json_t *dlq_list(struct redis *redis, struct arena *arena, const struct dead_fil
     json_t *objects = json_keep(arena, json_array());
     for (size_t i = 0; i < MIN(count, limit); i++)
         json_array_append(objects, listed[i].object);
-    const struct place *last = count > limit ? &listed[limit - 1].place : NULL;
-    *cursor = last ? arena_format(arena, "%" PRId64 "-%" PRId64 "-%s", last->died_ms,
-                                  last->sequence, last->queue)
-                   : NULL;
+    *cursor = count > limit ? dlq_cursor_text(arena, listed[limit - 1].place) : NULL;
     return objects;
 }
 

@@ -15,3 +15,12 @@ const char **dlq_queues(struct redis *redis, struct arena *arena, const struct d
                         struct error *error);
 
 int64_t dlq_died_us(const struct job *job);
+
+/* A dead job's place in the order of all queues' deaths. As text, it is a cursor. */
+struct dlq_place {
+    int64_t died_ms, sequence;
+    const char *queue;
+};
+
+MUST_CHECK bool dlq_cursor_read(struct arena *arena, const char *cursor, struct dlq_place *place);
+const char *dlq_cursor_text(struct arena *arena, struct dlq_place place);

@@ -6,7 +6,7 @@
 
 #define PAGE 500
 
-static bool read_item(struct arena *arena, struct bytes item, struct job *job, struct error *error)
+bool inbox_read_job(struct arena *arena, struct bytes item, struct job *job, struct error *error)
 {
     if (item.size > 2 * JOBS_LARGEST_ARGS)
         return fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
@@ -42,7 +42,7 @@ bool inbox_sort(struct queue queue, bool *more, struct error *error)
         struct bytes item = redis_bytes(items->element[i]);
         struct error cause;
         jobs[i] = ARENA_NEW(&arena, struct job);
-        if (!read_item(&arena, item, jobs[i], &cause))
+        if (!inbox_read_job(&arena, item, jobs[i], &cause))
             *jobs[i] = job_unreadable(&arena, item, cause.message);
     }
     bool sorted = items && (count == 0 || queue_push_from_inbox(queue, items, jobs, error));
