@@ -53,11 +53,13 @@ bool queue_take(struct queue queue, const char *worker, size_t most, int block_m
     return true;
 }
 
-size_t queue_overtake(struct queue queue, const char *type_prefix)
+size_t queue_overtake(struct queue queue, const char *type_prefix, const char *const *tenants)
 {
     struct arena arena = {0};
     struct redis_command *call = queue_call(&arena, queue, &overtake_script);
-    redis_add(call, type_prefix);
+    redis_add(call, type_prefix ? type_prefix : "");
+    for (; *tenants; tenants++)
+        redis_add(call, *tenants);
     const redisReply *others = redis_run(queue.redis, call, &(struct error){0});
     size_t count = others ? (size_t)others->integer : 0;
     arena_release(&arena);

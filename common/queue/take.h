@@ -12,8 +12,11 @@ struct jobs {
 MUST_CHECK bool queue_take(struct queue queue, const char *worker, size_t most, int block_ms,
                            struct arena *arena, struct jobs *taken, struct error *error);
 
-/* Has other ready jobs pass those of a type, and returns how many there are; 0 on failure. */
-size_t queue_overtake(struct queue queue, const char *type_prefix);
+/*
+ * Has other ready jobs pass those of a type, if one is given, and those of some tenants, which end
+ * in NULL. Returns how many others there are; 0 on failure.
+ */
+size_t queue_overtake(struct queue queue, const char *type_prefix, const char *const *tenants);
 
 /* Fetches the args and body of a job that has a `payload_id`. ERROR_INVALID if they are gone. */
 MUST_CHECK bool queue_load_payload(struct queue queue, struct arena *arena, struct job *job,

@@ -5,29 +5,10 @@ import { Webhook } from 'standardwebhooks';
 
 import { Pancake, Receiver, fleetForSuite, fleetForTest, lead, range, until } from './support/index.js';
 import { Sender } from './support/senders.js';
+import { subscriber } from './support/subscriber.js';
 
 const verify = (secret, { text, headers }) => new Webhook(secret).verify(text, headers);
 const statusOf = async (api, ...request) => (await api.call(...request)).status;
-
-/** A tenant with one endpoint, whose receiver answers as told. */
-async function subscriber(t, fleet, answer, fields) {
-  const [api, receiver] = await Promise.all([fleet.tenant(), Receiver.forTest(t, answer)]);
-  const endpoint = await api.post('/endpoints', { url: `${receiver.url}/in?key=hush`, topics: ['*'], ...fields });
-  const publish = (count = 1) => fleet.sql(`SELECT hookfleet.publish(id, 'job.failed', json_build_object('n', n))
-    FROM hookfleet.tenants, generate_series(1, ${count}) AS n WHERE slug = '${api.slug}'`);
-  const newest = (state, holds = () => true) => until(`a delivery that is ${state}`, async () => {
-    const [delivery] = await api.get('/deliveries', { limit: 1 });
-    return delivery?.state === state && holds(delivery) && delivery;
-  });
-  const runJob = async (args, fields) => {
-    const { id } = await api.post('/jobs', { type: 'http', args: { endpointId: endpoint.id, ...args }, ...fields });
-    return until('the job to end', async () => {
-      const job = await api.get(`/jobs/${id}`);
-      return job.state !== 'queued' && job;
-    });
-  };
-  return { api, receiver, endpoint, publish, newest, runJob };
-}
 
 /** Gives these answers in turn, then 200. */
 const inTurn = (...answers) => () => answers.shift() ?? 200;
@@ -206,14 +187,23 @@ describe('deliveries', { concurrency: 4 }, () => {
     }
   });
 
-  it('sends a delivery that is replayed from the dead-letter queue', async (t) => {
-    const { api, endpoint, publish, newest } = await subscriber(t, fleet, inTurn(410));
+  it('sends a delivery that is replayed from the dead-letter queue, each time with fresh attempts', async (t) => {
+    const { api, receiver, endpoint, publish, newest } = await subscriber(t, fleet, inTurn(410, 410));
+    const revive = async (replayCount) => {
+      await until('its burial', async () => (await api.get('/dlq'))[0]?.replayCount === replayCount);
+      await api.patch(`/endpoints/${endpoint.id}`, { isActive: true });
+    };
     await publish();
     const { id } = await newest('dead');
-    await api.patch(`/endpoints/${endpoint.id}`, { isActive: true });
-    await until('its burial', () => isBuried(id));
+    await revive(0);
+    await api.post(`/dlq/${id}/replay`);
+    await revive(1);
     assert.equal((await fleet.cli(['dlq', 'replay', id])).code, 0);
-    assert.equal((await newest('succeeded')).attempts, 1);
+
+    const { attempts, resendCount } = await newest('succeeded');
+    assert.deepEqual([attempts, resendCount, await api.get('/dlq')], [1, 2, []]);
+    assert.deepEqual(receiver.requests.map(({ headers, text }) => [headers['webhook-id'], text]), Array(3).fill([id, receiver.requests[0].text]));
+    assert.deepEqual((await api.get(`/deliveries/${id}/attempts`)).map((each) => each.status), [200, 410, 410]);
   });
 
   it('forgets a delivery and its attempts 30 days after it ended, and no other', async (t) => {

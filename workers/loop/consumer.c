@@ -89,29 +89,32 @@ static void adjust_appetite(struct consumer *consumer, size_t done, int64_t took
     consumer->appetite = MIN(consumer->appetite, (size_t)settings.batch_size);
 }
 
-/* While commands fill all their places, it looks for the jobs behind them that need none. */
-static size_t await_room(struct consumer *consumer)
+/* While commands or a tenant fill all their places, it looks for the other jobs behind them. */
+static size_t await_room(struct consumer *consumer, struct arena *arena)
 {
     size_t room = errands_await_room(consumer->errands, consumer->busy ? 0 : OVERTAKE_MS);
     if (room > 0)
         return room;
     consumer->busy = false;
-    if (clock_monotonic_ms() < consumer->overtake_due_ms || errands_are_full(consumer->errands))
+    struct crowd crowd = errands_crowd(consumer->errands, arena);
+    if (clock_monotonic_ms() < consumer->overtake_due_ms || crowd.room_for_others == 0)
         return 0;
-    size_t others = queue_overtake(consumer->shift.queue, JOB_COMMAND_PREFIX);
+    size_t others = queue_overtake(consumer->shift.queue, crowd.type_prefix, crowd.tenants);
     consumer->overtake_due_ms = others ? 0 : clock_monotonic_ms() + OVERTAKE_MS;
     consumer->busy = others > 0;
-    return others;
+    return MIN(others, crowd.room_for_others);
 }
 
 static void work(struct consumer *consumer)
 {
     struct arena arena = {0};
     await_turn(consumer);
-    size_t room = await_room(consumer);
+    size_t room = await_room(consumer, &arena);
     size_t asked = MIN(room, consumer->appetite);
-    if (asked == 0)
+    if (asked == 0) {
+        arena_release(&arena);
         return;
+    }
     struct jobs taken = take(consumer, asked, &arena);
 
     int64_t began_ms = clock_monotonic_ms();

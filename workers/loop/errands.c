@@ -9,7 +9,7 @@
 #include "workers/loop/runner.h"
 
 enum {
-    MOST_ERRANDS = 256,
+    MOST_ERRANDS = 512,
     REVIEW_EVERY_MS = 1000,
 };
 
@@ -24,6 +24,11 @@ struct trip {
     bool cancelled;
 };
 
+struct share {
+    char *tenant;
+    size_t count; /* of its errands; never 0 */
+};
+
 struct errands {
     struct shift shift; /* the collector's */
     struct redis *shared_redis;
@@ -36,6 +41,8 @@ struct errands {
     TAILQ_HEAD(, trip) under_way;
     struct trip *first_unclaimed; /* no thread has begun it, or any after it */
     size_t count, commands, repeat_suspects;
+    struct share shares[MOST_ERRANDS];
+    size_t share_count;
     bool stopping;
     size_t thread_count;
     pthread_t threads[MOST_ERRANDS];
@@ -47,8 +54,31 @@ static bool is_repeat_suspect(const struct job *job)
     return job->crashes > 1;
 }
 
+static struct share *share_of(struct errands *errands, const char *tenant)
+{
+    for (size_t i = 0; i < errands->share_count; i++)
+        if (text_equal(errands->shares[i].tenant, tenant))
+            return &errands->shares[i];
+    return NULL;
+}
+
+static void change_share(struct errands *errands, const char *tenant, int change)
+{
+    struct share *share = share_of(errands, tenant);
+    if (!share) {
+        share = &errands->shares[errands->share_count++];
+        *share = (struct share){must(strdup(tenant))};
+    }
+    share->count += change;
+    if (share->count == 0) {
+        free(share->tenant);
+        *share = errands->shares[--errands->share_count];
+    }
+}
+
 static void tally(struct errands *errands, const struct trip *trip, int change)
 {
+    change_share(errands, trip->sketch.tenant, change);
     errands->count += change;
     errands->commands += trip->type->is_command ? change : 0;
     errands->repeat_suspects += is_repeat_suspect(&trip->sketch) ? change : 0;
@@ -207,34 +237,48 @@ void errands_send(struct errands *errands, const struct job *job)
     pthread_mutex_unlock(&errands->lock);
 }
 
-static size_t room(const struct errands *errands, bool for_commands)
+/* A tenant that holds `held` places may take another only while more than that many are free. */
+static size_t room(const struct errands *errands, size_t held, bool for_commands)
 {
-    size_t left = MOST_ERRANDS - errands->count;
+    size_t vacant = MOST_ERRANDS - errands->count;
+    size_t left = vacant > held ? (vacant - held + 1) / 2 : 0;
     return for_commands ? MIN(left, (size_t)settings.commands - errands->commands) : left;
 }
 
 size_t errands_room_for(struct errands *errands, const struct job *job)
 {
     pthread_mutex_lock(&errands->lock);
-    size_t left = room(errands, job_type_of(job)->is_command);
+    const struct share *share = share_of(errands, job->tenant);
+    size_t left = room(errands, share ? share->count : 0, job_type_of(job)->is_command);
     if (is_repeat_suspect(job) && errands->repeat_suspects)
         left = 0;
     pthread_mutex_unlock(&errands->lock);
     return left;
 }
 
-bool errands_are_full(struct errands *errands)
+struct crowd errands_crowd(struct errands *errands, struct arena *arena)
 {
     pthread_mutex_lock(&errands->lock);
-    bool are_full = room(errands, false) == 0;
+    size_t vacant = MOST_ERRANDS - errands->count, count = 0;
+    struct crowd crowd = {
+        .type_prefix = errands->commands >= (size_t)settings.commands ? JOB_COMMAND_PREFIX : NULL,
+        .tenants = ARENA_ARRAY(arena, const char *, errands->share_count + 1),
+        .room_for_others = (vacant + 3) / 4,
+    };
+    for (const struct share *each = errands->shares; each < errands->shares + errands->share_count;
+         each++)
+        if (room(errands, each->count, false) < crowd.room_for_others)
+            crowd.tenants[count++] = arena_text(arena, each->tenant);
     pthread_mutex_unlock(&errands->lock);
-    return are_full;
+    return crowd;
 }
 
 size_t errands_await_room(struct errands *errands, int timeout_ms)
 {
     pthread_mutex_lock(&errands->lock);
-    size_t left = errands->count ? room(errands, errands->commands > 0) : SIZE_MAX;
+    size_t left = SIZE_MAX;
+    for (size_t i = 0; i < errands->share_count; i++)
+        left = MIN(left, room(errands, errands->shares[i].count, errands->commands > 0));
     pthread_mutex_unlock(&errands->lock);
     if (left == 0)
         errands_await_return(errands, timeout_ms);

@@ -1,6 +1,7 @@
 /*
  * Jobs that wait on the network or on a command. Each is performed on a thread from a pool; one
- * more thread collects those that return, and records and settles them in batches.
+ * more thread collects those that return, and records and settles them in batches. A tenant gets
+ * at most half of the places that the others leave, so slow calls of its own delay nobody else.
  */
 #pragma once
 
@@ -23,8 +24,14 @@ size_t errands_room_for(struct errands *errands, const struct job *job);
 /* How many jobs are worth taking, were they like those under way. Waits a while if that is none. */
 size_t errands_await_room(struct errands *errands, int timeout_ms);
 
-/* Whether it has no room for any kind of errand. */
-bool errands_are_full(struct errands *errands);
+/* Which jobs there is little or no room for. */
+struct crowd {
+    const char *type_prefix; /* or NULL */
+    const char **tenants;    /* ending in NULL */
+    size_t room_for_others;
+};
+
+struct crowd errands_crowd(struct errands *errands, struct arena *arena);
 
 /* Waits until an errand has been settled. */
 void errands_await_return(struct errands *errands, int timeout_ms);

@@ -40,10 +40,11 @@ static struct group next_group(struct turn *turn, struct arena *arena)
     size_t room = 0, kept = 0;
     for (size_t i = 0; i < turn->left.count; i++) {
         struct job *job = turn->left.items[i];
-        if (group.jobs.count == 0) {
-            room = room_for(turn, job);
+        if (group.jobs.count == 0)
             group.type = job_type_of(job);
-        }
+        /* The room for errands differs from tenant to tenant. */
+        if (group.jobs.count == 0 || group.type->perform)
+            room = room_for(turn, job);
         if (group.jobs.count < room && (group.jobs.count == 0 || may_join(&group, job))) {
             group.jobs.items[group.jobs.count++] = job;
             group.payload_bytes += job->payload_size;
