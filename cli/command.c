@@ -11,7 +11,7 @@ enum {
     FIRST_OPTION = 256 /* getopt's number for options[0]: past every letter */
 };
 
-static int count_options(const struct command *command)
+int command_option_count(const struct command *command)
 {
     int count = 0;
     while (count < COMMAND_MOST_OPTIONS && command->options[count].name)
@@ -22,12 +22,12 @@ static int count_options(const struct command *command)
 static void print_help(const struct command *command, struct arena *arena)
 {
     printf("Usage: hookfleet %s%s%s%s\n\n%s.\n", command->name, command->operands ? " " : "",
-           command->operands ? command->operands : "", count_options(command) ? " [OPTIONS]" : "",
-           command->summary);
+           command->operands ? command->operands : "",
+           command_option_count(command) ? " [OPTIONS]" : "", command->summary);
     if (command->details)
         printf("\n%s\n", command->details);
     printf("\nOptions:\n");
-    for (int i = 0; i < count_options(command); i++) {
+    for (int i = 0; i < command_option_count(command); i++) {
         const struct command_option *option = &command->options[i];
         const char *argument = option->argument ? option->argument : "";
         printf("  --%-18s %s\n", arena_format(arena, "%s %s", option->name, argument),
@@ -40,7 +40,7 @@ static void print_help(const struct command *command, struct arena *arena)
 static bool parse(struct invocation *call, int argc, char **argv, int *status)
 {
     struct option known[COMMAND_MOST_OPTIONS + 2] = {{.name = "help", .val = 'h'}};
-    for (int i = 0; i < count_options(call->command); i++) {
+    for (int i = 0; i < command_option_count(call->command); i++) {
         const struct command_option *option = &call->command->options[i];
         known[i + 1] = (struct option){
             .name = option->name, .has_arg = option->argument != NULL, .val = FIRST_OPTION + i};
@@ -93,7 +93,7 @@ int command_run(const struct command *command, int argc, char **argv)
 
 const char *command_option(const struct invocation *call, const char *name)
 {
-    for (int i = 0; i < count_options(call->command); i++)
+    for (int i = 0; i < command_option_count(call->command); i++)
         if (text_equal(call->command->options[i].name, name))
             return call->values[i];
     abort(); /* the command asks for an option that its row lacks */

@@ -34,6 +34,8 @@ struct command {
     int (*run)(struct invocation *call); /* returns the exit status */
 };
 
+int command_option_count(const struct command *command);
+
 /* Parses the words from the command's name onward, loads the settings and runs it. */
 int command_run(const struct command *command, int argc, char **argv);
 

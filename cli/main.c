@@ -5,25 +5,21 @@
 #include "common/base/version.h"
 #include "common/settings.h"
 
-static const struct command *const commands[] = {
-    &up_command,       &migrate_command,    &ingress_command, &worker_command, &scheduler_command,
-    &enqueue_command,  &queues_command,     &workers_command, &pause_command,  &resume_command,
-    &priority_command, &dlq_command,        &cron_command,    &import_command, &bench_command,
-    &doctor_command,   &rotate_key_command,
-};
-
 static void print_help(FILE *out)
 {
-    fputs("Usage: hookfleet COMMAND [OPTIONS]\n\n"
-          "Takes webhooks and jobs, loses none, and turns them into rows in Postgres.\n\n"
-          "Commands:\n",
-          out);
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(out, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
+    fputs("Usage: hookfleet COMMAND [OPTIONS]\n\n" PROGRAM_SUMMARY ".\n\nCommands:\n", out);
+    for (size_t i = 0; all_commands[i]; i++)
+        fprintf(out, "  %-12s %s\n", all_commands[i]->name, all_commands[i]->summary);
     fputs("\nEach command has its own --help. `hookfleet --version` prints the version.\n\n"
           "Settings, from the environment [with their defaults]:\n",
           out);
-    settings_print_help(out);
+    struct setting_description setting;
+    for (size_t i = 0; settings_describe(i, &setting); i++) {
+        fprintf(out, "  %-32s %s", setting.name, setting.help);
+        if (setting.fallback)
+            fprintf(out, " [%s]", setting.fallback);
+        fputc('\n', out);
+    }
 }
 
 int main(int argc, char **argv)
@@ -44,9 +40,9 @@ int main(int argc, char **argv)
         printf("hookfleet %s\n", hookfleet_version);
         return EXIT_SUCCESS;
     }
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        if (text_equal(name, commands[i]->name))
-            return command_run(commands[i], argc - 1, argv + 1);
+    for (size_t i = 0; all_commands[i]; i++)
+        if (text_equal(name, all_commands[i]->name))
+            return command_run(all_commands[i], argc - 1, argv + 1);
 
     fprintf(stderr, "hookfleet: unknown command \"%s\" (see `hookfleet --help`)\n", name);
     return EXIT_USAGE;

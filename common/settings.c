@@ -337,12 +337,11 @@ bool settings_load(unsigned needs, struct error *error)
     return true;
 }
 
-void settings_print_help(FILE *out)
+bool settings_describe(size_t index, struct setting_description *description)
 {
-    for (const struct setting *setting = table; setting < table + COUNT_OF(table); setting++) {
-        fprintf(out, "  %-32s %s", setting->name, setting->help);
-        if (setting->fallback)
-            fprintf(out, " [%s]", setting->fallback);
-        fputc('\n', out);
-    }
+    if (index >= COUNT_OF(table))
+        return false;
+    *description = (struct setting_description){
+        .name = table[index].name, .help = table[index].help, .fallback = table[index].fallback};
+    return true;
 }

@@ -71,8 +71,13 @@ enum settings_need {
 /* Fills `settings`. An error names the setting that is bad or missing, and never shows a secret. */
 MUST_CHECK bool settings_load(unsigned needs, struct error *error);
 
-/* Lists every setting with its meaning and default. */
-void settings_print_help(FILE *out);
+struct setting_description {
+    const char *name, *help;
+    const char *fallback; /* NULL if it has no default */
+};
+
+/* Describes the setting at `index`, counted from 0. Returns false past the last. */
+bool settings_describe(size_t index, struct setting_description *description);
 
 /* How much longer than the store timeout a store gets to write that many bytes to its disk. */
 static inline int settings_writing_time_ms(size_t size)
