@@ -29,6 +29,8 @@ if(HOOKFLEET_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+include(cmake/hardening.cmake)
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET hiredis icu-uc jansson libcurl libpq openssl)
@@ -65,6 +67,8 @@ set_source_files_properties(common/base/version.c
 add_folder(cli ingress scheduler workers ${CSV})
 add_executable(hookfleet cli/main.c)
 target_link_libraries(hookfleet PRIVATE cli)
+
+include(cmake/install.cmake)
 
 if(HOOKFLEET_TESTS)
   enable_testing()
