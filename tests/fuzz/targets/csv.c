@@ -5,8 +5,8 @@
 #include "cli/import/cell.h"
 #include "cli/import/record.h"
 #include "cli/import/sheet.h"
-#include "common/base/csv.h"
 #include "common/base/utf8.h"
+#include "ingress/api/csv.h"
 #include "tests/fuzz/fuzz.h"
 
 static const struct sheet_column columns[] = {
