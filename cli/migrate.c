@@ -7,13 +7,21 @@
 static bool print_status(struct db_pool *pool, struct arena *arena, struct error *error)
 {
     struct db_transaction *transaction = db_begin(pool, arena);
-    int version = schema_version(transaction);
+    struct schema schema = schema_read(transaction);
     if (!db_commit(transaction, error))
         return false;
+    if (schema.fit == SCHEMA_UNUSABLE)
+        return fail(error, ERROR_MISCONFIGURED, "%s", schema.complaint);
     for (int i = 0; i < schema_latest_version; i++)
-        printf("%s  %s\n", i < version ? "applied" : "pending", schema_migrations[i].name);
-    if (version > schema_latest_version)
-        printf("A newer hookfleet has applied %d more.\n", version - schema_latest_version);
+        printf("%s  %s\n", i < schema.version ? "applied" : "pending", schema_migrations[i].name);
+    if (schema.fit == SCHEMA_NEWER)
+        printf("A newer hookfleet has applied %d more, which this one can run with.\n",
+               schema.version - schema_latest_version);
+    if (schema.version > 0 && schema.fit == SCHEMA_OLDER)
+        puts(schema_is_additive_after(schema.version)
+                 ? "Older programs can go on running after these."
+                 : "Older programs cannot run after these: stop their workers and schedulers "
+                   "first.");
     return true;
 }
 

@@ -101,7 +101,7 @@ static struct snapshot *make_snapshot(struct uuid version, const struct db_resul
 
 static bool load(struct directory *directory, struct db_pool *pool, struct error *error)
 {
-    if (uuid_is_nil(directory->known_version) && !schema_check(pool, error))
+    if (!schema_watch(pool, error))
         return false;
 
     /* The version is read first, so a change in between only causes one more load. */

@@ -7,6 +7,7 @@
 #include "common/base/crypto.h"
 #include "common/base/shutdown.h"
 #include "common/base/version.h"
+#include "common/db/schema.h"
 #include "common/preflight.h"
 #include "common/settings.h"
 #include "scheduler/tick.h"
@@ -26,7 +27,8 @@ static bool run_round(struct scheduler *scheduler, bool *more, struct error *err
     struct timetable *timetable = &scheduler->timetable;
     struct uuid version;
     int64_t now_us = clock_now_us();
-    if (!timetable_read_version(scheduler->pool, &version, error) ||
+    if (!schema_watch(scheduler->pool, error) ||
+        !timetable_read_version(scheduler->pool, &version, error) ||
         !timetable_save(timetable, scheduler->pool, error) || !lock_tend(&scheduler->lock, error))
         return false;
     if (!scheduler->lock.is_held) {
@@ -72,7 +74,7 @@ bool scheduler_run(struct error *error)
     do {
         more = false;
         log_changes(&failing, "scheduling", run_round(&scheduler, &more, error), error);
-    } while (!shutdown_wait(more ? 0 : wait_for_next_round_ms()));
+    } while (!schema_is_unusable() && !shutdown_wait(more ? 0 : wait_for_next_round_ms()));
 
     lock_release(&scheduler.lock);
     timetable_clear(&scheduler.timetable);
@@ -80,5 +82,5 @@ bool scheduler_run(struct error *error)
     db_pool_free(scheduler.pool);
     log_info("stopped", "scheduler", scheduler.lock.token);
     arena_release(&arena);
-    return true;
+    return !schema_is_unusable();
 }

@@ -6,6 +6,7 @@
 #include "common/base/crypto.h"
 #include "common/base/shutdown.h"
 #include "common/base/version.h"
+#include "common/db/schema.h"
 #include "common/preflight.h"
 #include "common/queue/outbox.h"
 #include "common/settings.h"
@@ -47,11 +48,18 @@ bool worker_run(const char *const *queues, struct error *error)
     struct redis *redis = redis_new(&settings.redis);
     if (queues)
         consumers_start(&worker, queues);
+    bool outdated = false;
     for (bool failing = false, more = false; !shutdown_requested();) {
         if (!queues)
             serve_all_queues(&worker, redis);
-        log_changes(&failing, "sweeping the outbox", outbox_sweep(worker.pool, redis, &more, error),
-                    error);
+        more = false;
+        bool swept =
+            schema_watch(worker.pool, error) && outbox_sweep(worker.pool, redis, &more, error);
+        outdated = !swept && schema_is_unusable();
+        if (outdated)
+            shutdown_request();
+        else
+            log_changes(&failing, "sweeping the outbox", swept, error);
         if (!more)
             bell_wait_or(outbox_bell(), shutdown_descriptor(),
                          MIN(settings.lease_ms / 8, LONGEST_ROUND_MS));
@@ -62,5 +70,5 @@ bool worker_run(const char *const *queues, struct error *error)
     db_pool_free(worker.pool);
     log_info("stopped", "worker", worker.name);
     arena_release(&arena);
-    return true;
+    return !outdated;
 }

@@ -92,20 +92,23 @@ static void check_schema(struct exam *exam)
 {
     struct error error;
     struct db_transaction *transaction = db_begin(exam->pool, exam->arena);
-    int version = schema_version(transaction);
+    struct schema schema = schema_read(transaction);
     if (!db_commit(transaction, &error)) {
         exam_report(exam, PROBLEM, "Connect as the role that ran `hookfleet migrate`.", "%s",
                     error.message);
         return;
     }
-    exam->has_schema = version >= schema_latest_version;
-    if (version == schema_latest_version)
-        exam_report(exam, FINE, NULL, "at version %d", version);
+    exam->has_schema = !schema.complaint;
+    if (schema.fit == SCHEMA_SAME)
+        exam_report(exam, FINE, NULL, "at version %d", schema.version);
+    else if (schema.fit == SCHEMA_UNUSABLE)
+        exam_report(exam, PROBLEM, "No role of this program will start on it.", "%s",
+                    schema.complaint);
     else
         exam_report(exam, exam->has_schema ? WARNING : PROBLEM,
                     exam->has_schema ? "Upgrade hookfleet on this host."
                                      : "Run `hookfleet migrate`.",
-                    "the schema is at version %d, and this program's is %d", version,
+                    "the schema is at version %d, and this program's is %d", schema.version,
                     schema_latest_version);
 }
 

@@ -11,11 +11,34 @@ struct migration {
 extern const struct migration schema_migrations[];
 extern const int schema_latest_version;
 
-/* 0 for a database that was never migrated. */
-int schema_version(struct db_transaction *transaction);
+/* Whether a program whose latest is `version` can run after all of our later migrations. */
+bool schema_is_additive_after(int version);
 
-/* Fails with ERROR_MISCONFIGURED, saying what to run, if the schema is older than this program. */
+/* How a database's schema stands to this program's. */
+enum schema_fit {
+    SCHEMA_OLDER,
+    SCHEMA_SAME,
+    SCHEMA_NEWER,    /* only by migrations that older programs can live with */
+    SCHEMA_UNUSABLE, /* by one that they cannot, or its migrations are not ours at all */
+};
+
+struct schema {
+    int version; /* 0 for a database that was never migrated */
+    enum schema_fit fit;
+    const char *complaint; /* what is wrong and what to do, if it is older or unusable */
+};
+
+/* Means nothing if the transaction has failed. */
+struct schema schema_read(struct db_transaction *transaction);
+
+/* Fails with ERROR_MISCONFIGURED and the complaint, if there is one. */
 MUST_CHECK bool schema_check(struct db_pool *pool, struct error *error);
+
+/* schema_check() for a role's loop. After a success it asks Postgres nothing for half a lease. */
+MUST_CHECK bool schema_watch(struct db_pool *pool, struct error *error);
+
+/* Whether the last check that Postgres answered, on any thread, found the schema unusable. */
+bool schema_is_unusable(void);
 
 /*
  * Applies all that is missing or, with a negative `steps`, undoes that many migrations. It is one

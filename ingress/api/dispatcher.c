@@ -4,6 +4,7 @@
 
 #include "common/base/clock.h"
 #include "common/base/shutdown.h"
+#include "common/db/schema.h"
 #include "common/settings.h"
 #include "ingress/api/await.h"
 #include "ingress/http/server.h"
@@ -63,10 +64,20 @@ static void follow_up(struct chore *chore)
     }
 }
 
+static const char *find_obstacle(const struct api_dispatcher *dispatcher)
+{
+    if (schema_is_unusable())
+        return "this ingress cannot use the database's schema, and must be upgraded";
+    if (crew_load(dispatcher->crew) >= MOST_WAITING_CALLS)
+        return "too many API calls are waiting";
+    return NULL;
+}
+
 void api_dispatcher_serve(struct api_dispatcher *dispatcher, struct http_request *request)
 {
-    if (crew_load(dispatcher->crew) >= MOST_WAITING_CALLS) {
-        http_set_error(request, 503, "UNAVAILABLE", "too many API calls are waiting");
+    const char *obstacle = find_obstacle(dispatcher);
+    if (obstacle) {
+        http_set_error(request, 503, "UNAVAILABLE", obstacle);
         http_respond(request);
         return;
     }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 
-import { fleetForSuite, fleetForTest, range } from './support/index.js';
+import { Pancake, fleetForSuite, fleetForTest, lead, range, until } from './support/index.js';
 
 const EMPTY = { roles: [], migrate: false };
 
@@ -70,6 +70,51 @@ describe('migrate', () => {
     await migrate('down', 1);
     await expectRefusals();
   });
+
+  test('a history that is not its own is refused, however long it is', async () => {
+    const { cli, migrate, sql } = await database();
+    await migrate();
+    await sql("UPDATE hookfleet.migrations SET name = '002_of_a_fork' WHERE version = 2");
+    for (const words of [['worker'], ['migrate'], ['migrate', 'status'], ['migrate', 'down', 1]]) {
+      const { code, stderr } = await cli(...words);
+      assert.equal(code, 1, words.join(' '));
+      assert.match(stderr, /has the migration 002_of_a_fork where this program has 002_connections/);
+    }
+  });
+});
+
+test('roles run on after an additive migration, and after another only take webhooks', async (t) => {
+  const fleet = await fleetForTest(t, { roles: [], settings: { HOOKFLEET_LEASE_MS: 1000 } });
+  const apply = (name, isAdditive) => fleet.sql(`INSERT INTO hookfleet.migrations (version, name, is_additive)
+    SELECT max(version) + 1, '${name}', ${isAdditive} FROM hookfleet.migrations`);
+  const TOO_OLD = /the migration renames_a_column, which this program is too old for: upgrade hookfleet/;
+
+  await apply('adds_a_table', true);
+  const others = [await fleet.start('worker'), await fleet.start('scheduler')];
+  await fleet.start('ingress');
+  const tenant = await fleet.tenant();
+  const pancake = await Pancake.connect(tenant);
+  assert.equal((await pancake.event(lead(1))).status, 'processed');
+  assert.match((await fleet.cli(['migrate', 'status'])).stdout, /applied 1 more, which this one can run with/);
+
+  await apply('renames_a_column', false);
+  for (const role of others) {
+    role.mayFail = true;
+    assert.equal((await role.ended()).code, 1);
+    assert.match(role.stderr, TOO_OLD);
+  }
+  await until('the API to refuse', async () => /must be upgraded/.test((await tenant.call('GET', '/events')).text));
+  await pancake.send(lead(2));
+  for (const command of ['ingress', 'migrate', 'doctor']) {
+    const { code, stdout, stderr } = await fleet.cli([command]);
+    assert.equal(code, 1, command);
+    assert.match(stdout + stderr, TOO_OLD);
+  }
+
+  await fleet.sql("DELETE FROM hookfleet.migrations WHERE name = 'renames_a_column'");
+  await fleet.start('worker');
+  await until('the API to answer', async () => (await tenant.call('GET', '/events')).status === 200);
+  await tenant.settled(2);
 });
 
 test('without CREATEROLE, migrate prints SQL for a DBA, which is then enough', async (t) => {
