@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
 
-import { deadJob, defineFrail } from './support/dead.js';
-import { Client, Jira, Nango, Pancake, Receiver, draft, expectLoad, fleetForSuite, fleetForTest, issue, lead, op, person, recordType, until } from './support/index.js';
+import { Client, Nango, Pancake, Receiver, fleetForSuite, fleetForTest } from './support/index.js';
+import { populate, prepareToPopulate } from './support/populate.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
@@ -14,66 +14,8 @@ describe('access to the API', () => {
   const fleet = fleetForSuite({ settings: { ...nango.settings, HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
   const receiver = new Receiver();
   after(() => receiver.close());
+  const newTenant = () => populate(fleet, { nango, receiver });
   let ours, theirs, operations;
-
-  async function addTasks(api, userId) {
-    await api.delete(`/tasks/${(await api.post('/tasks', { title: 'Deleted' })).id}`);
-    const { json } = await api.call('POST', '/tasks', { title: 'Kept' }, { 'idempotency-key': 'k' });
-    await api.post(`/tasks/${json.data.id}/contributors`, { userId, role: 'helper' });
-    await fleet.sql(`INSERT INTO hookfleet.task_imports
-      SELECT gen_random_uuid(), id, 'tasks.csv', 0 FROM hookfleet.tenants WHERE slug = '${api.slug}'`);
-  }
-
-  async function addRecords(api) {
-    const type = await recordType(api, `person-${api.slug}`, { email: 'string' });
-    await api.post(`${await draft(api, type, op.add('city'))}/execute`);
-    const { path, remote } = await nango.connect(fleet, api, { config: { models: { Contact: type.key } } });
-    remote.put('Contact', [{ id: 'fits' }, { id: 'does not', email: 7 }]);
-    await api.post(`${path}/sync-now`);
-    return path;
-  }
-
-  function addRecovery({ id }) {
-    const from = `FROM hookfleet.connections WHERE id = '${id}'`;
-    return fleet.sql(`
-      INSERT INTO hookfleet.pancake_states (connection_id, tenant_id) SELECT id, tenant_id ${from};
-      INSERT INTO hookfleet.outages (connection_id, tenant_id, silent_since, started_at) SELECT id, tenant_id, now(), now() ${from};
-      INSERT INTO hookfleet.recovered_records SELECT tenant_id, id, now(), now(), 'r', 'polled' ${from};
-      INSERT INTO hookfleet.archived_events SELECT tenant_id, id, now(), 'r', '{}', '{}', '' ${from}`);
-  }
-
-  async function addLoad(api) {
-    const resourceId = await person(api, 'ann');
-    await api.post('/allocations', { resourceId, type: 'HARD', percent: 10, startDate: '2025-03-12', endDate: '2025-03-12' });
-    const jira = await Jira.connect(api);
-    await jira.tell(issue(1, 'ann'));
-    await expectLoad(api, resourceId, { 12: [10, 0, 50, 'NONE'] });
-    await fleet.sql(`BEGIN; SET LOCAL hookfleet.load_waits = 'true';
-      INSERT INTO hookfleet.load_changes SELECT id, tenant_id, id, '{}' FROM hookfleet.connections WHERE id = '${jira.id}';
-      INSERT INTO hookfleet.jira_syncs SELECT id, tenant_id, '', now() FROM hookfleet.connections WHERE id = '${jira.id}'; COMMIT`);
-  }
-
-  /** A tenant with a row in every table. */
-  async function populate() {
-    const api = await fleet.tenant();
-    await addLoad(api);
-    const hubspot = await addRecords(api);
-    const pancake = await Pancake.connect(api);
-    await addTasks(api, pancake.branches[0].telesales[0]);
-    await addRecovery(pancake);
-    await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
-    const event = await pancake.event(lead(1));
-    await until('the delivery', async () => (await api.get('/deliveries'))[0].state === 'succeeded');
-    const job = await api.post('/jobs', { type: 'noop' });
-    await until('the job', async () => (await api.get(`/jobs/${job.id}`)).state === 'succeeded');
-    await deadJob(api);
-    const schedule = await api.post('/schedules', { name: 'sample', cron: '@yearly', job: { type: 'noop' } });
-    await fleet.sql(`INSERT INTO hookfleet.ticks SELECT id, tenant_id, false, now(), id FROM hookfleet.schedules WHERE id = '${schedule.id}'`);
-    const [cron] = await api.get('/crons', { name: 'sample' });
-    await api.post(`/crons/${cron.id}/run`);
-    await until('the cron', async () => (await api.get(`/crons/${cron.id}`)).lastRun);
-    return { api, pancake, hubspot, event };
-  }
 
   /** The route's path with our tenant's own objects in it. */
   async function fill(pattern) {
@@ -94,10 +36,8 @@ describe('access to the API', () => {
 
   before(async () => {
     await receiver.listen();
-    await defineFrail(fleet);
-    await fleet.sql(`INSERT INTO hookfleet.crons (name, description, cron, scope, job_type)
-      VALUES ('sample', '', '@yearly', 'tenant', 'retention')`);
-    [ours, theirs] = [await populate(), await populate()];
+    await prepareToPopulate(fleet);
+    [ours, theirs] = [await newTenant(), await newTenant()];
     const { paths } = (await fleet.request('GET', '/api/openapi.json')).json;
     operations = [];
     for (const [pattern, methods] of Object.entries(paths)) {
@@ -196,7 +136,7 @@ describe('access to the API', () => {
       SELECT relname AS name, relrowsecurity AS secured FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
       WHERE relnamespace = 'hookfleet'::regnamespace AND relkind IN ('r', 'p') AND attname = 'tenant_id'`);
     assert.ok(tables.length >= 15);
-    const { api } = await populate();
+    const { api } = await newTenant();
     const id = await fleet.sql(`SELECT id FROM hookfleet.tenants WHERE slug = '${api.slug}'`);
     for (const { name, secured } of tables) {
       assert.equal(secured, true, name);

@@ -54,14 +54,15 @@ describe('when Redis', { concurrency: 3 }, () => {
     assert.equal(await sender.countEvents("status = 'dead_letter' AND attempts = 4"), 1);
   });
 
-  it('is full and evicts keys that expire, it finds none of ours', async (t) => {
+  it('is full and evicts keys that expire, it finds no job among them', async (t) => {
     const { fleet, sender } = await fleetWithSender(t, { redis: { 'maxmemory-policy': 'volatile-lru' } });
     const gate = await gateAt(fleet, 0);
     await sender.send(20, { padding: 'x'.repeat(20_000) });
     await gate.reached();
     await fleet.redis('CONFIG', 'SET', 'maxmemory', 1);
     await sender.send(20);
-    assert.match(await fleet.redis('INFO', 'stats'), /evicted_keys:0\s/);
+    // The queues' history does expire, and may have gone by now.
+    assert.equal((await fleet.redis('KEYS', 'hf:{events}:payload:*')).split('\n').length, 20);
     await fleet.redis('CONFIG', 'SET', 'maxmemory', 0);
     await gate.open();
     await sender.assertNoHarm();

@@ -43,6 +43,8 @@ function faultOf(child) {
  * that means a process to crash or give up sets its `mayFail`.
  */
 export class Fleet {
+  /** The program that is started from now on. */
+  binary = BINARY;
   processes = [];
   /** The private servers, each a Server. */
   stores = {};
@@ -77,7 +79,7 @@ export class Fleet {
   /** Starts `hookfleet WORDS…` and returns its Process at once. */
   spawn(words, settings, options) {
     const env = { ...inherited, ...this.settings, ...settings };
-    const child = new Process([BINARY, ...words], { env, ...options });
+    const child = new Process([this.binary, ...words], { env, ...options });
     this.processes.push(Object.assign(child, { name: words[0] }));
     return child;
   }
