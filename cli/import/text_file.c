@@ -9,7 +9,6 @@
 #include "common/base/buffer.h"
 #include "common/base/utf8.h"
 
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 #define END_OF_FILE_MARK '\x1A' /* which DOS programs write last */
 
 enum {
@@ -225,8 +224,8 @@ bool text_file_read(struct text_file *file, struct bytes *line)
     file->line_number++;
 
     /* Files that were joined together have a mark at the start of each. */
-    const size_t mark_size = strlen(BYTE_ORDER_MARK);
-    while (size >= mark_size && memcmp(start, BYTE_ORDER_MARK, mark_size) == 0) {
+    const size_t mark_size = strlen(UTF8_MARK);
+    while (size >= mark_size && memcmp(start, UTF8_MARK, mark_size) == 0) {
         start += mark_size;
         size -= mark_size;
     }

@@ -1,6 +1,5 @@
 #include "cli/up/ports.h"
 
-#include <netdb.h>
 #include <unistd.h>
 
 #include "common/base/crypto.h"
@@ -14,18 +13,16 @@ enum {
 
 bool port_check(const struct endpoint *endpoint, struct error *error)
 {
-    char port[8];
-    snprintf(port, sizeof port, "%d", endpoint->port);
-    struct addrinfo *found, hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE};
-    int problem = getaddrinfo(endpoint->host, port, &hints, &found);
-    if (problem)
+    struct addrinfo *found = endpoint_resolve(endpoint, error);
+    if (!found)
         return fail(error, ERROR_INVALID, "cannot listen on %s: %s", endpoint->host,
-                    gai_strerror(problem));
+                    error->message);
 
     int probe = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0), on = 1;
-    bool usable = (probe >= 0 && setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
-                   bind(probe, found->ai_addr, found->ai_addrlen) == 0) ||
-                  fail(error, ERROR_INVALID, "cannot listen on %s:%s: %m", endpoint->host, port);
+    bool usable =
+        (probe >= 0 && setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
+         bind(probe, found->ai_addr, found->ai_addrlen) == 0) ||
+        fail(error, ERROR_INVALID, "cannot listen on %s:%d: %m", endpoint->host, endpoint->port);
     if (probe >= 0)
         close(probe);
     freeaddrinfo(found);

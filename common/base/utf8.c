@@ -52,6 +52,6 @@ char *utf8_clean(struct arena *arena, struct bytes text, size_t most)
 
 struct bytes utf8_without_mark(struct bytes text)
 {
-    bool marked = text.size >= 3 && memcmp(text.data, "\xEF\xBB\xBF", 3) == 0;
+    bool marked = text.size >= 3 && memcmp(text.data, UTF8_MARK, 3) == 0;
     return marked ? (struct bytes){text.data + 3, text.size - 3} : text;
 }

@@ -3,6 +3,7 @@
 
 #include "common/base/arena.h"
 
+#define UTF8_MARK "\xEF\xBB\xBF" /* of byte order */
 #define UTF8_REPLACEMENT "\xEF\xBF\xBD"
 
 /* The size of the character that the non-empty `text` begins with, or 0 if it is not UTF-8. */

@@ -5,10 +5,10 @@
 #include <math.h>
 #include <unistd.h>
 
+#include "common/base/utf8.h"
 #include "common/settings.h"
 
 #define LARGEST_FILE (64 * KIB)
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 enum {
     USUAL_TIMEOUT_SECONDS = 60,
@@ -113,9 +113,7 @@ static double number_or(const json_t *object, const char *name, double usual)
 bool runner_file_parse(struct arena *arena, struct bytes text, struct runner_file *file,
                        struct error *error)
 {
-    size_t mark = strlen(BYTE_ORDER_MARK);
-    if (text.size >= mark && memcmp(text.data, BYTE_ORDER_MARK, mark) == 0)
-        text = (struct bytes){text.data + mark, text.size - mark};
+    text = utf8_without_mark(text);
 
     /* The parser's own message would quote the file, whose `env` may hold a secret. */
     json_error_t where;

@@ -1,6 +1,7 @@
 #include "common/net/address.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 
 enum {
     ADDRESS_BITS = 128,
@@ -113,4 +114,15 @@ bool endpoint_parse(struct bytes text, int default_port, struct endpoint *endpoi
     }
     endpoint->port = (int)port;
     return port && size && terminate((struct bytes){host, size}, endpoint->host, sizeof copy);
+}
+
+struct addrinfo *endpoint_resolve(const struct endpoint *endpoint, struct error *error)
+{
+    char port[8];
+    snprintf(port, sizeof port, "%d", endpoint->port);
+    struct addrinfo *found, wanted = {.ai_socktype = SOCK_STREAM};
+    int failure = getaddrinfo(endpoint->host, port, &wanted, &found);
+    if (failure)
+        error_set(error, ERROR_UNAVAILABLE, "%s", gai_strerror(failure));
+    return failure ? NULL : found;
 }

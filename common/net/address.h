@@ -1,6 +1,7 @@
 /* IP addresses, networks in CIDR notation, and host:port pairs. */
 #pragma once
 
+#include <netdb.h>
 #include <sys/socket.h>
 
 #include "common/base/arena.h"
@@ -45,6 +46,9 @@ struct endpoint {
 
 /* "host:port" or "[::1]:port". The port may be left out unless `default_port` is 0. */
 MUST_CHECK bool endpoint_parse(struct bytes text, int default_port, struct endpoint *endpoint);
+
+/* Its addresses for TCP, to be given to freeaddrinfo(). It blocks. NULL and ERROR_UNAVAILABLE. */
+struct addrinfo *endpoint_resolve(const struct endpoint *endpoint, struct error *error);
 
 static inline bool endpoint_equal(const struct endpoint *a, const struct endpoint *b)
 {

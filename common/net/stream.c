@@ -1,7 +1,6 @@
 #include "common/net/stream.h"
 
 #include <errno.h>
-#include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <openssl/err.h>
@@ -40,14 +39,9 @@ static bool connect_socket(int socket, const struct addrinfo *to, int timeout_ms
 /* A socket connected to the first of the host's addresses that answers, or -1. */
 static int connect_endpoint(const struct endpoint *endpoint, int timeout_ms, struct error *error)
 {
-    char port[8];
-    snprintf(port, sizeof port, "%d", endpoint->port);
-    struct addrinfo *found, wanted = {.ai_socktype = SOCK_STREAM};
-    int failure = getaddrinfo(endpoint->host, port, &wanted, &found);
-    if (failure) {
-        error_set(error, ERROR_UNAVAILABLE, "%s", gai_strerror(failure));
+    struct addrinfo *found = endpoint_resolve(endpoint, error);
+    if (!found)
         return -1;
-    }
     int connected = -1;
     for (const struct addrinfo *to = found; to && connected < 0; to = to->ai_next) {
         connected = socket(to->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);

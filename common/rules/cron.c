@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "common/base/clock.h"
+#include "common/rules/date.h"
 #include "common/rules/zone.h"
 
 #define BIT(value) (UINT64_C(1) << (value))
@@ -104,17 +105,11 @@ static bool read_item(const struct field *field, char *text, uint64_t *set, stru
     return true;
 }
 
-static int days_in_month(int year, int month)
-{
-    static const int days[] = {0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    bool is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    return days[month] + (month == 2 && is_leap);
-}
-
 static bool names_a_real_day(const struct cron *cron)
 {
     for (int month = 1; month <= 12; month++)
-        if ((cron->months & BIT(month)) && (cron->days & (BIT(days_in_month(2000, month) + 1) - 1)))
+        if ((cron->months & BIT(month)) &&
+            (cron->days & (BIT(date_days_in_month(2000, month) + 1) - 1)))
             return true;
     return cron->either_day;
 }
@@ -162,7 +157,7 @@ bool cron_parse(const char *text, struct cron *cron, struct error *error)
 
 static bool matches_day(const struct cron *cron, const struct civil_time *at)
 {
-    bool is_last = at->day == days_in_month(at->year, at->month);
+    bool is_last = at->day == date_days_in_month(at->year, at->month);
     bool by_date = cron->days & (BIT(at->day) | (is_last ? BIT(LAST_DAY) : 0));
     bool by_weekday = cron->weekdays & BIT(at->weekday);
     return (cron->months & BIT(at->month)) &&
@@ -186,7 +181,7 @@ static bool find_match(const struct cron *cron, struct civil_time *at, int last_
     while (at->year <= last_year) {
         if (matches_day(cron, at) && find_time(cron, at))
             return true;
-        bool ends_month = at->day == days_in_month(at->year, at->month);
+        bool ends_month = at->day == date_days_in_month(at->year, at->month);
         *at = (struct civil_time){.year = at->year + (ends_month && at->month == 12),
                                   .month = ends_month ? at->month % 12 + 1 : at->month,
                                   .day = ends_month ? 1 : at->day + 1,

@@ -54,3 +54,10 @@ int32_t date_in_zone(const char *zone, int64_t instant_us)
     struct civil_time civil = zone_to_civil(zone, instant_us);
     return date_of(civil.year, civil.month, civil.day);
 }
+
+int date_days_in_month(int year, int month)
+{
+    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    bool is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    return days[month - 1] + (month == 2 && is_leap);
+}

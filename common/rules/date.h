@@ -23,3 +23,6 @@ int date_weekday(int32_t date);
 
 /* The date that the zone's calendars show at that instant. */
 int32_t date_in_zone(const char *zone, int64_t instant_us);
+
+/* `month` is from 1 to 12. */
+int date_days_in_month(int year, int month);

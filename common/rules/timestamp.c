@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "common/base/clock.h"
+#include "common/rules/date.h"
 #include "common/rules/zone.h"
 
 /* The years 1 to 9999, which are those that RFC 3339 and Postgres both write. */
@@ -29,18 +30,11 @@ static bool take_number(const char **text, int digits, int least, int most, int 
     return *value >= least && *value <= most;
 }
 
-static int days_in_month(int year, int month)
-{
-    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    bool is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    return days[month - 1] + (month == 2 && is_leap);
-}
-
 static bool take_date(const char **text, struct civil_time *civil)
 {
     return take_number(text, 4, 1, 9999, &civil->year) && take_any(text, "-") &&
            take_number(text, 2, 1, 12, &civil->month) && take_any(text, "-") &&
-           take_number(text, 2, 1, days_in_month(civil->year, civil->month), &civil->day);
+           take_number(text, 2, 1, date_days_in_month(civil->year, civil->month), &civil->day);
 }
 
 static bool take_time(const char **text, struct civil_time *civil, int64_t *fraction_us)

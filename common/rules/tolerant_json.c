@@ -47,7 +47,7 @@ static struct bytes to_utf8(struct arena *arena, struct bytes text)
         if (U_SUCCESS(status))
             text = (struct bytes){converted, (size_t)size};
     }
-    while (begins_with(text, "\xEF\xBB\xBF", 3))
+    while (begins_with(text, UTF8_MARK, 3))
         text = skip(text, 3);
     return text;
 }

@@ -1,7 +1,6 @@
 /* Listening, and sharing out connections and memory so that no client can crowd out the others. */
 #include <errno.h>
 #include <event2/listener.h>
-#include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
@@ -114,19 +113,17 @@ static size_t find_most_clients(void)
 static bool listen_on(struct http_server *server, const struct endpoint *endpoint,
                       struct error *error)
 {
-    char port[8];
-    snprintf(port, sizeof port, "%d", endpoint->port);
-    struct addrinfo *found, wanted = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_PASSIVE};
-    int failure = getaddrinfo(endpoint->host, port, &wanted, &found);
-    if (failure)
-        return fail(error, ERROR_MISCONFIGURED, "%s: %s", endpoint->host, gai_strerror(failure));
+    struct addrinfo *found = endpoint_resolve(endpoint, error);
+    if (!found)
+        return fail(error, ERROR_MISCONFIGURED, "%s: %s", endpoint->host, error->message);
 
     unsigned options =
         LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE | LEV_OPT_REUSEABLE_PORT;
     server->listener = evconnlistener_new_bind(server->base, on_accept, server, options, BACKLOG,
                                                found->ai_addr, (int)found->ai_addrlen);
     if (!server->listener)
-        error_set(error, ERROR_MISCONFIGURED, "cannot listen on %s:%s: %m", endpoint->host, port);
+        error_set(error, ERROR_MISCONFIGURED, "cannot listen on %s:%d: %m", endpoint->host,
+                  endpoint->port);
     freeaddrinfo(found);
     return server->listener != NULL;
 }
