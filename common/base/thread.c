@@ -82,10 +82,8 @@ void mailbox_post(struct mailbox *mailbox, struct letter *letters)
     pthread_mutex_lock(&mailbox->lock);
     bool was_empty = !mailbox->first;
     *(was_empty ? &mailbox->first : &mailbox->last->next) = letters;
-    for (; letters; letters = letters->next) {
+    for (; letters; letters = letters->next)
         mailbox->last = letters;
-        mailbox->count++;
-    }
     pthread_mutex_unlock(&mailbox->lock);
     /* Rung after unlocking, or the receiver would wake only to wait for the lock. */
     if (was_empty)
@@ -96,10 +94,8 @@ static struct letter *take_now(struct mailbox *mailbox, size_t most, bool *close
 {
     pthread_mutex_lock(&mailbox->lock);
     struct letter *taken = mailbox->first, **end = &taken;
-    for (size_t count = 0; *end && count < most; count++) {
+    for (size_t count = 0; *end && count < most; count++)
         end = &(*end)->next;
-        mailbox->count--;
-    }
     mailbox->first = *end;
     *end = NULL;
     *closed = mailbox->closed;
@@ -117,14 +113,6 @@ struct letter *mailbox_take(struct mailbox *mailbox, size_t most, int timeout_ms
         if (taken || closed || timeout_ms == 0 || !bell_watch(mailbox->bell, timeout_ms))
             return taken;
     }
-}
-
-size_t mailbox_count(struct mailbox *mailbox)
-{
-    pthread_mutex_lock(&mailbox->lock);
-    size_t count = mailbox->count;
-    pthread_mutex_unlock(&mailbox->lock);
-    return count;
 }
 
 void mailbox_close(struct mailbox *mailbox)

@@ -38,7 +38,6 @@ struct letter {
 struct mailbox {
     pthread_mutex_t lock;
     struct letter *first, *last;
-    size_t count;
     bool closed;
     struct bell bell; /* rung while there are letters, and once closed */
 };
@@ -50,8 +49,6 @@ void mailbox_post(struct mailbox *mailbox, struct letter *letters);
 
 /* Takes up to `most` letters as a chain. NULL after the timeout, or when closed and empty. */
 struct letter *mailbox_take(struct mailbox *mailbox, size_t most, int timeout_ms);
-
-size_t mailbox_count(struct mailbox *mailbox);
 
 /* Receivers still get what was posted, and then wait no more. */
 void mailbox_close(struct mailbox *mailbox);

@@ -31,16 +31,11 @@ struct db_result *api_view_send_find(struct api_call *call, const struct api_vie
     return api_send(call, sql, DB_ARGUMENTS({name, key}));
 }
 
-json_t *api_view_found(struct api_call *call, const struct db_result *result)
-{
-    return api_parse_row(call->arena, db_text(db_row(result, 0), "object"));
-}
-
 json_t *api_view_find(struct api_call *call, const struct api_view *view, const char *key)
 {
     const struct db_result *result = api_view_send_find(call, view, key);
     db_wait(call->transaction);
-    return api_view_found(call, result);
+    return api_parse_row(call->arena, db_text(db_row(result, 0), "object"));
 }
 
 void api_view_narrow(struct api_call *call, const char *condition)

@@ -3,12 +3,11 @@
 
 #include "ingress/api/call.h"
 
-/* Sends the look-up of one object. Once it is answered, api_view_found() gives that, or NULL. */
+/* Sends the look-up of one object. Its result has a row if the caller sees that object. */
 struct db_result *api_view_send_find(struct api_call *call, const struct api_view *view,
                                      const char *key);
-json_t *api_view_found(struct api_call *call, const struct db_result *result);
 
-/* Both of those, for when there is nothing else to send. */
+/* The object of that key, or NULL. */
 json_t *api_view_find(struct api_call *call, const struct api_view *view, const char *key);
 
 /* SQL for `columns` of the rows that pass those of the `filters` that are bound to a value. */

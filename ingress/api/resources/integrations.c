@@ -31,10 +31,7 @@ static const char *webhook_url(struct api_call *call, const char *path)
     const char *base = settings.public_url, *host = http_header(call->request, "host");
     if (!base && host)
         base = arena_format(call->arena, "http://%s", host);
-    if (!base || !path)
-        return NULL;
-    size_t size = strlen(base);
-    return arena_format(call->arena, "%.*s%s", (int)(size - (base[size - 1] == '/')), base, path);
+    return base && path ? arena_format(call->arena, "%s%s", base, path) : NULL;
 }
 
 static void add_addresses(struct api_call *call, json_t *connection)
