@@ -3,6 +3,7 @@
 #include <float.h>
 #include <stdlib.h>
 
+#include "common/base/base64.h"
 #include "common/base/utf8.h"
 
 static void release(void *value)
@@ -173,4 +174,12 @@ bool json_is_within_depth(const json_t *value, int levels)
         if (!json_is_within_depth(member, levels - 1))
             return false;
     return true;
+}
+
+void json_set_body(struct arena *arena, json_t *object, struct bytes body)
+{
+    json_object_set_new(object, "body", json_string(utf8_clean(arena, body, SIZE_MAX)));
+    json_object_set_new(object, "bodyBase64",
+                        utf8_is_clean(body) ? json_null()
+                                            : json_string(base64_encode(arena, body)));
 }

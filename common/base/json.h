@@ -31,3 +31,6 @@ int64_t json_get_integer(const json_t *object, const char *key);
 
 /* Whether nothing in `value` is inside more than that many lists and objects. */
 bool json_is_within_depth(const json_t *value, int levels);
+
+/* Gives `object` a `body` as text and, where that cannot be exact, a `bodyBase64` that is. */
+void json_set_body(struct arena *arena, json_t *object, struct bytes body);

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "common/base/base64.h"
 #include "common/base/clock.h"
 #include "common/base/utf8.h"
 #include "common/jobs/jobs.h"
@@ -131,20 +130,15 @@ json_t *dlq_list(struct redis *redis, struct arena *arena, const struct dead_fil
     return objects;
 }
 
-/* `body` is always text; where that cannot be exact, `bodyBase64` is. */
 static json_t *describe_fully(struct arena *arena, struct job *job)
 {
     json_t *object = json_keep(arena, describe(job));
     if (!jobs_type_is_public(job->type))
         json_object_del(job->args, "tenantId"); /* which no reply may hold */
     json_object_set(object, "args", job->args ? job->args : json_null());
-    struct bytes body = job->body;
-    json_object_set_new(object, "body",
-                        body.size ? json_string(utf8_clean(arena, body, 3 * body.size))
-                                  : json_null());
-    json_object_set_new(
-        object, "bodyBase64",
-        !body.size || utf8_is_clean(body) ? json_null() : json_string(base64_encode(arena, body)));
+    json_set_body(arena, object, job->body.size ? job->body : bytes_of(""));
+    if (job->body.size == 0)
+        json_object_set_new(object, "body", json_null());
     return object;
 }
 

@@ -21,9 +21,7 @@ void api_await_addition(struct api_call *call, struct job_order *order)
 
 static void answer(struct http_request *request, int status, const char *wrapper, json_t *value)
 {
-    json_t *body = json_keep(&request->arena, json_pack("{sO?}", wrapper, value));
-    request->response = (struct http_response){.status = status,
-                                               .body = bytes_of(json_text(&request->arena, body))};
+    http_set_json(request, status, json_pack("{sO?}", wrapper, value));
 }
 
 static void add_to_answer(struct http_request *request, json_t *result)

@@ -188,8 +188,7 @@ static bool serve_document(struct api_call *call)
         json_pack("{ss, s{ss, ss}, s[{s[]}], so, so}", "openapi", "3.1.0", "info", "title",
                   "Hookfleet", "version", hookfleet_version, "security", "key", "paths",
                   describe_paths(call->arena), "components", describe_components());
-    const char *text = json_text(call->arena, json_keep(call->arena, document));
-    call->request->response = (struct http_response){.status = 200, .body = bytes_of(text)};
+    http_set_json(call->request, 200, document);
     return true;
 }
 

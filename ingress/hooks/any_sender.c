@@ -26,8 +26,7 @@ static void answer_challenge(struct http_request *request, const struct scheme *
     struct arena *arena = &request->arena;
     const char *challenge = scheme_challenge(scheme, json_parse(arena, body, &(struct error){0}));
     if (challenge)
-        request->response.body =
-            bytes_of(json_text(arena, json_keep(arena, json_pack("{ss}", "challenge", challenge))));
+        http_set_json(request, 200, json_pack("{ss}", "challenge", challenge));
 }
 
 static struct verification verify(const struct directory *directory, struct http_request *request,

@@ -10,6 +10,12 @@ const char *http_header(const struct http_request *request, const char *name)
     return NULL;
 }
 
+void http_set_json(struct http_request *request, int status, json_t *body)
+{
+    const char *text = json_text(&request->arena, json_keep(&request->arena, body));
+    request->response = (struct http_response){.status = status, .body = bytes_of(text)};
+}
+
 void http_set_error(struct http_request *request, int status, const char *code, const char *message)
 {
     struct buffer *body = buffer_new(&request->arena);

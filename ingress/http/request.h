@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/base/arena.h"
+#include "common/base/json.h"
 #include "common/net/address.h"
 
 struct http_header {
@@ -39,6 +40,9 @@ struct http_request {
 
 /* The value of the first header of that lower-case name, or NULL. */
 const char *http_header(const struct http_request *request, const char *name);
+
+/* Sets the response to `body`, whose reference it takes over. */
+void http_set_json(struct http_request *request, int status, json_t *body);
 
 /* Sets the response to {"error":{"code","message"}}. A 429 or a 503 goes out with Retry-After. */
 void http_set_error(struct http_request *request, int status, const char *code,

@@ -77,8 +77,7 @@ static bool refuse(struct api_call *call, const char *code, const char *rule, in
     json_t *body = json_pack("{s{ss, ss, ss, sf, sf}}", "error", "code", code, "message", message,
                              "date", date.text, "projectedPercent", (double)load_total(peak) / 100,
                              "limitPercent", (double)limit / 100);
-    call->request->response = (struct http_response){
-        .status = 400, .body = bytes_of(json_text(call->arena, json_keep(call->arena, body)))};
+    http_set_json(call->request, 400, body);
     return false;
 }
 

@@ -60,10 +60,7 @@ static bool list(struct api_call *call)
                             (size_t)json_get_integer(call->input, "limit"), &cursor, &error);
     if (!jobs)
         return failed(call, &error);
-    json_t *page =
-        json_keep(call->arena, json_pack("{sO, ss?}", "data", jobs, "nextCursor", cursor));
-    call->request->response =
-        (struct http_response){.status = 200, .body = bytes_of(json_text(call->arena, page))};
+    http_set_json(call->request, 200, json_pack("{sO, ss?}", "data", jobs, "nextCursor", cursor));
     return true;
 }
 

@@ -1,6 +1,4 @@
 /* The log of all that arrived, and replaying what did not get through. */
-#include "common/base/base64.h"
-#include "common/base/utf8.h"
 #include "common/db/views.sql.h"
 #include "common/jobs/events.sql.h"
 #include "ingress/api/resources/events.sql.h"
@@ -72,7 +70,6 @@ static const struct api_field selection[] = {
     {0},
 };
 
-/* `body` is always text; where that cannot be exact, `bodyBase64` is. */
 static bool add_request(struct api_call *call)
 {
     const char *sql =
@@ -81,12 +78,8 @@ static bool add_request(struct api_call *call)
     struct bytes body = db_bytes(call->arena, row, "body");
     if (!body.data)
         return api_not_found(call, "event");
-    bool is_text = utf8_is_clean(body);
-    const char *text = is_text ? body.data : utf8_clean(call->arena, body, 3 * body.size);
     json_object_set(call->extra, "headers", api_parse_row(call->arena, db_text(row, "headers")));
-    json_object_set_new(call->extra, "body", json_string(text));
-    json_object_set_new(call->extra, "bodyBase64",
-                        is_text ? json_null() : json_string(base64_encode(call->arena, body)));
+    json_set_body(call->arena, call->extra, body);
     return true;
 }
 
