@@ -9,6 +9,8 @@
 /* The name of the link among a connection's secrets: it lets anyone attach their account. */
 #define NANGO_LINK_SECRET "connectLink"
 
+#define NANGO_LONGEST_MODEL 255 /* bytes in a model's name */
+
 /* A webhook, pointing into its body. Whatever that does not say is NULL. */
 struct nango_news {
     const char *type;      /* "auth", "sync", "forward" or another */

@@ -7,6 +7,7 @@
 #include "common/base/log.h"
 #include "common/observe/trace.h"
 #include "common/queue/topics.h"
+#include "common/rules/timestamp.h"
 #include "ingress/api/view.h"
 
 #define INSUFFICIENT_PRIVILEGE "42501"
@@ -184,4 +185,14 @@ json_t *api_check(struct api_call *call, const char *path, const struct api_fiel
         api_set_error(call, 400, "INVALID_INPUT", "%s", check.error.message);
     return checked && (!check.references || check_references(call, check.references)) ? checked
                                                                                       : NULL;
+}
+
+bool api_check_window(struct api_call *call)
+{
+    const char *from = api_argument(call, "from"), *to = api_argument(call, "to");
+    int64_t from_us, to_us;
+    if (from && to && timestamp_parse(from, NULL, &from_us) && timestamp_parse(to, NULL, &to_us) &&
+        from_us >= to_us)
+        return api_invalid(call, "from must be before to");
+    return true;
 }

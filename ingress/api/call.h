@@ -102,3 +102,6 @@ const char *api_traceparent(struct api_call *call);
 /* api_check_fields(), then a look-up of what they refer to. NULL once it has refused the call. */
 json_t *api_check(struct api_call *call, const char *path, const struct api_field *fields,
                   json_t *given);
+
+/* Refuses the call if it has both `from` and `to`, and they are in the wrong order. */
+MUST_CHECK bool api_check_window(struct api_call *call);

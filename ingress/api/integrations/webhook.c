@@ -1,8 +1,7 @@
 /* Any sender that signs by a known scheme. Each of its webhooks starts a job. */
-#include "common/jobs/jobs.h"
 #include "common/rules/scheme.h"
 #include "ingress/api/integrations/kinds.h"
-#include "ingress/api/resources/resources.h"
+#include "ingress/api/orders.h"
 
 static const struct api_field config_fields[] = {
     {"name", .required = true},
@@ -22,21 +21,6 @@ static const char *name(struct arena *arena, const json_t *config, const char *b
     return arena_text(arena, json_get_text(config, "name"));
 }
 
-static bool check_job(struct api_call *call, json_t *fields)
-{
-    struct job_order order;
-    struct error error;
-    if (!jobs_read_order(call->arena, fields, &order, &error))
-        return api_invalid(call, "config.job.%s", error.message);
-    if (order.unique_key || order.job.due_us)
-        return api_invalid(call, "config.job.%s is not for a job that each webhook starts",
-                           order.unique_key ? "uniqueKey" : "runAt");
-
-    if (!jobs_check(call->transaction, call->caller.tenant, order.job.type, order.job.args, &error))
-        return api_invalid(call, "config.job.%s", error.message);
-    return api_check_queue(call, "config.job.queue", order.queue);
-}
-
 static bool check(struct api_call *call, json_t *config, const char *secret)
 {
     const struct api_field *rule = API_FIELDS({"scheme", .choices = scheme_names(call->arena)});
@@ -51,7 +35,8 @@ static bool check(struct api_call *call, json_t *config, const char *secret)
 
     /* A job that can no longer run must not stand in the way of, say, disabling the connection. */
     json_t *job = json_object_get(json_object_get(call->input, "config"), "job");
-    return !job || check_job(call, job);
+    return !job ||
+           api_check_repeated_order(call, "config.job.", job, "a job that each webhook starts");
 }
 
 const struct integration_kind integration_webhook = {

@@ -2,6 +2,7 @@
 #include "common/records/read.h"
 #include "common/records/views.sql.h"
 #include "ingress/api/await.h"
+#include "ingress/api/orders.h"
 #include "ingress/api/resources/changes.sql.h"
 #include "ingress/api/resources/resources.h"
 
@@ -40,27 +41,27 @@ static bool check_open(struct api_call *call)
     return api_open_change(call, api_argument(call, "id"), &status);
 }
 
-static bool order(struct api_call *call, const char *job_type)
+static bool order_run(struct api_call *call, const char *job_type)
 {
     if (text_equal(json_get_text(call->object, "status"), "Merged"))
         return api_refuse(call, 409, "ILLEGAL_TRANSITION", "the change is already Merged");
-    json_t *args = json_keep(call->arena, json_pack("{ss}", "changeId", api_argument(call, "id")));
-    struct job_order order = {
-        .job = {.type = job_type, .args = args, .lane = "_changes", .ordered = true},
-        .queue = QUEUE_SYNC};
-    api_await_job(call, &order);
-    api_send(call, sql_note_change_job, DB_ARGUMENTS({"job_id", uuid_text(order.job.id).text}));
+    struct job_order *order =
+        api_new_sync_order(call, job_type, json_pack("{ss}", "changeId", api_argument(call, "id")));
+    order->job.lane = "_changes";
+    order->job.ordered = true;
+    api_await_job(call, order);
+    api_send(call, sql_note_change_job, DB_ARGUMENTS({"job_id", uuid_text(order->job.id).text}));
     return true;
 }
 
 static bool execute(struct api_call *call)
 {
-    return order(call, "change.execute");
+    return order_run(call, "change.execute");
 }
 
 static bool merge(struct api_call *call)
 {
-    return order(call, "change.merge");
+    return order_run(call, "change.merge");
 }
 
 static json_t *show_revision(struct api_call *call, const struct revision *revision)

@@ -2,6 +2,7 @@
 #include "common/jobs/jobs.h"
 #include "common/db/views.sql.h"
 #include "common/queue/queue.h"
+#include "ingress/api/orders.h"
 #include "ingress/api/resources/jobs.sql.h"
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/wire.h"
@@ -43,37 +44,10 @@ static const struct api_field filters[] = {
     {0},
 };
 
-bool api_check_queue(struct api_call *call, const char *field, const char *name)
-{
-    if (name && !job_queue_name_is_public(name))
-        return api_invalid(call, "%s " JOBS_QUEUE_RULE, field);
-    struct error error;
-    if (!name || call->caller.holds_operator_key ||
-        queue_check_exists((struct queue){call->stores.redis, name}, &error))
-        return true;
-    return error.kind == ERROR_INVALID
-               ? api_invalid(call, "%s names no queue, and only the operator may add one", field)
-               : api_store_failed(call, &error);
-}
-
-/* `path` goes before the name of a field in an error. */
-static bool read_order(struct api_call *call, const char *path, json_t *fields,
-                       struct job_order *order)
-{
-    struct error error;
-    if (!jobs_read_order(call->arena, fields, order, &error) ||
-        !jobs_check(call->transaction, call->caller.tenant, order->job.type, order->job.args,
-                    &error))
-        return api_invalid(call, "%s%s", path, error.message);
-    order->job.tenant = call->caller.tenant;
-    order->job.traceparent = api_traceparent(call);
-    return api_check_queue(call, arena_format(call->arena, "%squeue", path), order->queue);
-}
-
 static bool create_one(struct api_call *call)
 {
     struct job_order order;
-    if (!read_order(call, "", call->input, &order))
+    if (!api_read_order(call, "", call->input, &order))
         return false;
     jobs_create(call->transaction, &order, 1);
     api_bind(call, "id", arena_text(call->arena, uuid_text(order.job.id).text));
@@ -87,8 +61,8 @@ static bool create_many(struct api_call *call)
     size_t count = json_array_size(given);
     struct job_order *orders = ARENA_ARRAY(call->arena, struct job_order, count);
     for (size_t i = 0; i < count; i++)
-        if (!read_order(call, arena_format(call->arena, "jobs[%zu].", i), json_array_get(given, i),
-                        &orders[i]))
+        if (!api_read_order(call, arena_format(call->arena, "jobs[%zu].", i),
+                            json_array_get(given, i), &orders[i]))
             return false;
     jobs_create(call->transaction, orders, count);
 

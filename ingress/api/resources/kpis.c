@@ -1,5 +1,4 @@
 /* How well leads are getting through: the six KPIs, and each connection's outages. */
-#include "common/rules/timestamp.h"
 #include "ingress/api/resources/kpis.sql.h"
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/wire.h"
@@ -30,16 +29,6 @@ static const struct kpi {
     {"missedRecords", "24 hours", sql_kpi_missed_records},
     {"outageMttr", "30 days", sql_kpi_outage_mttr},
 };
-
-bool api_check_window(struct api_call *call)
-{
-    const char *from = api_argument(call, "from"), *to = api_argument(call, "to");
-    int64_t from_us, to_us;
-    if (from && to && timestamp_parse(from, NULL, &from_us) && timestamp_parse(to, NULL, &to_us) &&
-        from_us >= to_us)
-        return api_invalid(call, "from must be before to");
-    return true;
-}
 
 /* Under row security an index serves only a plain comparison, so the span is worked out first. */
 static const struct db_result *send_kpi(struct api_call *call, const struct kpi *kpi)

@@ -57,9 +57,3 @@ extern const struct api_view api_user_view;
 bool api_open_change(struct api_call *call, const char *id, const char **status);
 /* For the row of every route that has to do with load. */
 #define API_LOAD_ACCESS .access = API_MANAGER, .module = "resource_intelligence"
-
-/* Refuses the call unless `name`, the value of `field`, is NULL or a queue that it may name. */
-bool api_check_queue(struct api_call *call, const char *field, const char *name);
-
-/* Refuses the call if it has both `from` and `to`, and they are in the wrong order. */
-bool api_check_window(struct api_call *call);

@@ -6,6 +6,7 @@
 #include "common/queue/outbox.h"
 #include "common/rules/cron.h"
 #include "ingress/api/formats.h"
+#include "ingress/api/orders.h"
 #include "ingress/api/resources/resources.h"
 #include "ingress/api/resources/schedules.sql.h"
 
@@ -73,19 +74,10 @@ static const struct api_field cron_filters[] = {{"name"}, {"connectionId", API_I
 
 static bool check_job(struct api_call *call, json_t *fields)
 {
-    struct job_order order;
-    struct error error;
-    if (!jobs_read_order(call->arena, fields, &order, &error))
-        return api_invalid(call, "job.%s", error.message);
-    if (order.job.due_us || order.unique_key)
-        return api_invalid(call, "job.%s is not for a schedule",
-                           order.unique_key ? "uniqueKey" : "runAt");
-    if (strlen(json_text(call->arena, order.job.args)) > LARGEST_ARGS)
+    if (strlen(json_text(call->arena, json_object_get(fields, "args"))) > LARGEST_ARGS)
         return api_invalid(call, "job.args may be at most %zu KiB in a schedule",
                            LARGEST_ARGS / KIB);
-    if (!jobs_check(call->transaction, call->caller.tenant, order.job.type, order.job.args, &error))
-        return api_invalid(call, "job.%s", error.message);
-    return api_check_queue(call, "job.queue", order.queue);
+    return api_check_repeated_order(call, "job.", fields, "a schedule");
 }
 
 static bool check_schedule(struct api_call *call)

@@ -5,6 +5,7 @@
 #include "ingress/api/resources/syncs.sql.h"
 
 #include "common/rules/connection_state.h"
+#include "ingress/api/orders.h"
 
 static const struct integration_kind *kind_of(const struct api_call *call)
 {
@@ -44,11 +45,7 @@ static bool check_module(struct api_call *call, const char *module)
 static struct job_order *new_order(struct api_call *call, const char *type, json_t *args)
 {
     json_object_set(args, "connectionId", json_object_get(call->object, "id"));
-    struct job_order *order = ARENA_NEW(call->arena, struct job_order);
-    *order = (struct job_order){
-        .job = {.type = type, .tenant = call->caller.tenant, .args = json_keep(call->arena, args)},
-        .queue = QUEUE_SYNC};
-    return order;
+    return api_new_sync_order(call, type, args);
 }
 
 /* They wait here in order, rather than each asking again and again for the connection's claim. */
