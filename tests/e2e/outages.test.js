@@ -54,15 +54,18 @@ describe('when Redis', { concurrency: 3 }, () => {
     assert.equal(await sender.countEvents("status = 'dead_letter' AND attempts = 4"), 1);
   });
 
-  it('is full and evicts keys that expire, it finds no job among them', async (t) => {
+  it('is full and evicts keys that expire, the queue keeps all of its own', async (t) => {
     const { fleet, sender } = await fleetWithSender(t, { redis: { 'maxmemory-policy': 'volatile-lru' } });
     const gate = await gateAt(fleet, 0);
     await sender.send(20, { padding: 'x'.repeat(20_000) });
     await gate.reached();
+    const keys = (await fleet.redis('KEYS', 'hf:{events}:*')).split('\n');
+    assert.ok(keys.includes(STREAM) && keys.some((key) => key.includes(':payload:')));
+    await fleet.redis('SET', 'bait', 1, 'EX', 3600);
     await fleet.redis('CONFIG', 'SET', 'maxmemory', 1);
     await sender.send(20);
-    // The queues' history does expire, and may have gone by now.
-    assert.equal((await fleet.redis('KEYS', 'hf:{events}:payload:*')).split('\n').length, 20);
+    await until('an eviction', async () => (await fleet.redis('EXISTS', 'bait')) === '0');
+    assert.equal(Number(await fleet.redis('EXISTS', ...keys)), keys.length);
     await fleet.redis('CONFIG', 'SET', 'maxmemory', 0);
     await gate.open();
     await sender.assertNoHarm();
