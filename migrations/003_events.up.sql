@@ -8,7 +8,7 @@ CREATE TABLE hookfleet.events (
     connection_id uuid,
     modified_on timestamptz,
     received_at timestamptz NOT NULL,
-    processed_at timestamptz,
+    processed_at timestamptz DEFAULT statement_timestamp(), -- a volatile one would slow COPY
     duplicate_of uuid,
     account_id uuid,
     ticket_id uuid,
@@ -54,3 +54,12 @@ CREATE TABLE hookfleet.outbox (
 ALTER TABLE hookfleet.outbox ENABLE ROW LEVEL SECURITY;
 CREATE POLICY own_tenant ON hookfleet.outbox USING (tenant = (SELECT slug FROM hookfleet.tenants));
 GRANT INSERT ON hookfleet.outbox TO hookfleet_api;
+
+-- The default compression takes more than half of the time to store a large body.
+DO $$
+BEGIN
+    EXECUTE 'ALTER TABLE hookfleet.events ALTER body SET COMPRESSION lz4';
+    EXECUTE 'ALTER TABLE hookfleet.outbox ALTER body SET COMPRESSION lz4';
+EXCEPTION WHEN feature_not_supported OR syntax_error THEN
+    NULL; -- a server built without lz4, or Postgres 13
+END $$;

@@ -3,7 +3,6 @@
 #include "common/db/rows.h"
 #include "common/db/views.sql.h"
 #include "common/queue/topics.h"
-#include "workers/notifications.sql.h"
 
 void notifications_raise(struct db_transaction *transaction,
                          const struct notification *notifications, size_t count)
@@ -26,7 +25,7 @@ void notifications_raise(struct db_transaction *transaction,
         else
             others[other_count++] = (struct publication){each->tenant_id, each->topic, id};
     }
-    db_send_rows(transaction, sql_insert_notifications, rows, NULL);
+    db_insert_rows(transaction, "hookfleet.notifications", rows);
     topics_publish(transaction, sql_ticket_view, tickets, ticket_count);
     topics_publish(transaction, sql_notification_view, others, other_count);
 }

@@ -4,16 +4,25 @@
 #include <endian.h>
 
 #include "common/base/buffer.h"
+#include "common/db/copy.h"
 #include "common/db/statement.h"
 
 #define POSTGRES_EPOCH_US INT64_C(946684800000000) /* 2000-01-01 */
+
+enum {
+    /* From either, COPY saves Postgres more than its two round trips cost. */
+    ROWS_WORTH_COPYING = 48,
+    BYTES_WORTH_COPYING = 128 * KIB,
+
+    COPY_CHUNK_SIZE = 32 * KIB,
+};
 
 struct type {
     uint32_t element_oid, array_oid;
 };
 
 static const struct type boolean_type = {16, 1000}, bytea_type = {17, 1001},
-                         bigint_type = {20, 1016}, text_type = {25, 1009},
+                         bigint_type = {20, 1016}, int_type = {23, 1007}, text_type = {25, 1009},
                          timestamptz_type = {1184, 1185}, uuid_type = {2950, 2951},
                          jsonb_type = {3802, 3807};
 
@@ -106,6 +115,12 @@ void db_put_integer(struct db_rows *rows, const char *column, int64_t value)
     put(rows, column, bigint_type, &big_endian, sizeof big_endian);
 }
 
+void db_put_int(struct db_rows *rows, const char *column, int32_t value)
+{
+    uint32_t big_endian = htobe32((uint32_t)value);
+    put(rows, column, int_type, &big_endian, sizeof big_endian);
+}
+
 void db_put_boolean(struct db_rows *rows, const char *column, bool value)
 {
     put(rows, column, boolean_type, &(uint8_t){value}, 1);
@@ -153,4 +168,76 @@ struct db_result *db_send_rows(struct db_transaction *transaction, const char *s
     while (more && more->name && count < DB_MOST_PARAMETERS)
         arguments[count++] = *more++;
     return db_send(transaction, sql, arguments);
+}
+
+/* The columns' names, each between `before` and `after`, with commas. */
+static const char *list_columns(const struct db_rows *rows, const char *before, const char *after)
+{
+    struct buffer *list = buffer_new(rows->arena);
+    for (size_t i = 0; i < rows->column_count; i++)
+        buffer_format(list, "%s%s%s%s", i ? ", " : "", before, rows->columns[i].name, after);
+    return buffer_text(list);
+}
+
+/* An array's element, with the length before it, is also a field of a binary COPY. */
+static struct bytes next_element(const char **at)
+{
+    uint32_t length;
+    memcpy(&length, *at, sizeof length);
+    struct bytes element = {*at, sizeof length + (length == UINT32_MAX ? 0 : be32toh(length))};
+    *at += element.size;
+    return element;
+}
+
+static void copy_rows(struct db_transaction *transaction, const struct db_rows *rows)
+{
+    static const char header[19] = "PGCOPY\n\377\r\n"; /* then no flags and no extension */
+    const uint16_t field_count = htobe16((uint16_t)rows->column_count), trailer = UINT16_MAX;
+    const char *cursors[DB_MOST_PARAMETERS];
+    for (size_t i = 0; i < rows->column_count; i++) {
+        assert(rows->columns[i].count == db_rows_count(rows));
+        cursors[i] = rows->columns[i].array->data + sizeof(struct array_header);
+    }
+
+    struct buffer chunk = {0};
+    buffer_add(&chunk, header, sizeof header);
+    for (size_t row = 0; row < db_rows_count(rows); row++) {
+        buffer_add(&chunk, &field_count, sizeof field_count);
+        for (size_t i = 0; i < rows->column_count; i++) {
+            struct bytes element = next_element(&cursors[i]);
+            buffer_add(&chunk, element.data, element.size);
+        }
+        if (chunk.size >= COPY_CHUNK_SIZE) {
+            db_copy_write(transaction, buffer_bytes(&chunk));
+            chunk.size = 0;
+        }
+    }
+    buffer_add(&chunk, &trailer, sizeof trailer);
+    db_copy_write(transaction, buffer_bytes(&chunk));
+    buffer_free(&chunk);
+}
+
+static bool is_worth_copying(const struct db_rows *rows)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < rows->column_count; i++)
+        size += rows->columns[i].array->size;
+    return db_rows_count(rows) >= ROWS_WORTH_COPYING || size >= BYTES_WORTH_COPYING;
+}
+
+void db_insert_rows(struct db_transaction *transaction, const char *table, struct db_rows *rows)
+{
+    struct arena *arena = rows->arena;
+    if (db_rows_count(rows) == 0)
+        return;
+    const char *target = arena_format(arena, "%s (%s)", table, list_columns(rows, "", ""));
+    if (!is_worth_copying(rows)) {
+        const char *values = list_columns(rows, "unnest(:", ")");
+        db_send_rows(transaction, arena_format(arena, "INSERT INTO %s SELECT %s", target, values),
+                     rows, NULL);
+    } else if (db_copy_begin(transaction,
+                             arena_format(arena, "COPY %s FROM STDIN (FORMAT binary)", target))) {
+        copy_rows(transaction, rows);
+        db_copy_end(transaction);
+    }
 }

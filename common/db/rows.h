@@ -19,6 +19,7 @@ void db_put_json(struct db_rows *rows, const char *column, const char *json);   
 void db_put_bytes(struct db_rows *rows, const char *column, struct bytes bytes); /* NULL data too */
 void db_put_uuid(struct db_rows *rows, const char *column, struct uuid id);      /* nil is NULL */
 void db_put_integer(struct db_rows *rows, const char *column, int64_t value);    /* as bigint */
+void db_put_int(struct db_rows *rows, const char *column, int32_t value);
 void db_put_boolean(struct db_rows *rows, const char *column, bool value);
 void db_put_time(struct db_rows *rows, const char *column, int64_t instant_us); /* 0 is NULL */
 
@@ -27,3 +28,9 @@ size_t db_rows_count(const struct db_rows *rows);
 /* db_send() with the columns as arguments, and `more` if any. With no rows it sends nothing. */
 struct db_result *db_send_rows(struct db_transaction *transaction, const char *sql,
                                struct db_rows *rows, const struct db_argument *more);
+
+/*
+ * Inserts the rows, in order, into the table's columns of the same names and exactly the same
+ * types. Many go by COPY, which row security refuses, so this is only for the tables' owner.
+ */
+void db_insert_rows(struct db_transaction *transaction, const char *table, struct db_rows *rows);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "common/base/clock.h"
+#include "common/db/copy.h"
 #include "common/db/pool.h"
 #include "common/db/statement.h"
 #include "common/db/transaction.sql.h"
@@ -23,6 +24,7 @@ struct db_session {
     struct db_pool *pool;
     PGconn *connection; /* NULL once the transaction has ended */
     bool broken;        /* in no state to be used again */
+    bool has_copied;
     int timeout_ms;
     size_t transferred;
     struct awaited *first, **end; /* sent, and not yet answered */
@@ -80,15 +82,25 @@ static void note_failure(struct db_transaction *transaction, const PGresult *fai
     transaction->constraint = PQresultErrorField(failure, PG_DIAG_CONSTRAINT_NAME);
 }
 
-/* Sends and receives until libpq has a result ready, or the server has been silent too long. */
-static bool await_result(struct db_transaction *transaction)
+static bool has_result(PGconn *connection)
+{
+    return !PQisBusy(connection);
+}
+
+static bool has_sent_all(PGconn *connection)
+{
+    return PQflush(connection) == 0;
+}
+
+/* Sends and receives until `is_done`, or until the server has been silent too long. */
+static bool await(struct db_transaction *transaction, bool (*is_done)(PGconn *connection))
 {
     struct db_session *session = transaction->session;
     int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;
-    while (PQisBusy(session->connection)) {
+    while (!is_done(session->connection)) {
         int unsent = PQflush(session->connection);
         struct pollfd watched = {PQsocket(session->connection), POLLIN | (unsent ? POLLOUT : 0)};
-        if (unsent >= 0 && PQisBusy(session->connection) && poll(&watched, 1, silence_ms) == 0) {
+        if (unsent >= 0 && !is_done(session->connection) && poll(&watched, 1, silence_ms) == 0) {
             db_pool_report_silence();
             return lose_connection(transaction, "no answer in time");
         }
@@ -107,7 +119,7 @@ static void release_result(void *result)
 static PGresult *next_result(struct db_transaction *transaction)
 {
     struct db_session *session = transaction->session;
-    if (session->broken || !await_result(transaction))
+    if (session->broken || !await(transaction, has_result))
         return NULL;
     PGresult *result = PQgetResult(session->connection);
     if (result) {
@@ -181,16 +193,59 @@ struct db_result *db_query(struct db_transaction *transaction, const char *sql,
     return result;
 }
 
-bool db_script(struct db_transaction *transaction, const char *sql)
+/* For what a pipeline cannot carry. If this succeeds, return_to_pipeline() must follow. */
+static bool send_alone(struct db_transaction *transaction, const char *sql)
 {
     if (!db_wait(transaction))
         return false;
     PGconn *connection = transaction->session->connection;
-    if (!PQexitPipelineMode(connection) || !PQsendQuery(connection, sql))
-        return lose_connection(transaction, PQerrorMessage(connection));
+    return (PQexitPipelineMode(connection) && PQsendQuery(connection, sql)) ||
+           lose_connection(transaction, PQerrorMessage(connection));
+}
+
+static bool return_to_pipeline(struct db_transaction *transaction)
+{
     receive(transaction, &(struct db_result){0});
-    PQenterPipelineMode(connection);
+    PQenterPipelineMode(transaction->session->connection);
     return !db_failed(transaction);
+}
+
+bool db_script(struct db_transaction *transaction, const char *sql)
+{
+    return send_alone(transaction, sql) && return_to_pipeline(transaction);
+}
+
+bool db_copy_begin(struct db_transaction *transaction, const char *sql)
+{
+    if (!transaction->session->has_copied)
+        db_send(transaction, sql_keep_freed_memory, NULL);
+    transaction->session->has_copied = true;
+    if (!send_alone(transaction, sql))
+        return false;
+    if (PQresultStatus(next_result(transaction)) == PGRES_COPY_IN)
+        return true;
+    return_to_pipeline(transaction);
+    return false;
+}
+
+/* Returns once the server has taken it all, so that libpq never holds more than this. */
+void db_copy_write(struct db_transaction *transaction, struct bytes data)
+{
+    struct db_session *session = transaction->session;
+    if (session->broken)
+        return;
+    session->transferred = MAX(session->transferred, data.size);
+    if (PQputCopyData(session->connection, data.data, (int)data.size) != 1)
+        lose_connection(transaction, PQerrorMessage(session->connection));
+    await(transaction, has_sent_all);
+}
+
+void db_copy_end(struct db_transaction *transaction)
+{
+    struct db_session *session = transaction->session;
+    if (!session->broken && PQputCopyEnd(session->connection, NULL) != 1)
+        lose_connection(transaction, PQerrorMessage(session->connection));
+    return_to_pipeline(transaction);
 }
 
 void db_rollback(struct db_transaction *transaction)

@@ -13,3 +13,8 @@ SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
 
 -- name: limit_statements
 SELECT set_config('statement_timeout', :statement_ms, true)
+
+-- name: keep_freed_memory
+-- Once glibc has freed a block this large, it keeps twice as much for reuse. Otherwise the server
+-- hands each COPY's buffers back to the kernel and faults them in again, for a tenth of its time.
+SELECT octet_length(repeat(line, 2000)) FROM (SELECT repeat('x', 1000) OFFSET 0) AS unfolded (line)

@@ -154,9 +154,9 @@ static void put_outcome(struct db_rows *rows, struct arena *arena, const struct 
     db_put_uuid(rows, "id", event->job->id);
     db_put_uuid(rows, "tenant_id", event->tenant_id);
     db_put_text(rows, "status", event->status);
-    db_put_text(rows, "error",
+    db_put_text(rows, "error_message",
                 event->error ? utf8_clean(arena, bytes_of(event->error), MOST_ERROR_SIZE) : NULL);
-    db_put_integer(rows, "attempts", attempts);
+    db_put_int(rows, "attempts", attempts);
     db_put_text(rows, "record_id", event->record_id);
     db_put_text(rows, "source_id", event->source_id);
     db_put_time(rows, "modified_on", event->modified_us);
@@ -235,7 +235,7 @@ static void write_rows(struct event_log *log, int uncounted)
         if (!job->replay)
             put_arrival(arrivals, headers, pending[i]);
     }
-    db_send_rows(log->batch->transaction, sql_insert_events, arrivals, NULL);
+    db_insert_rows(log->batch->transaction, "hookfleet.events", arrivals);
     db_send_rows(log->batch->transaction, sql_update_replayed_events, replays, NULL);
     arena_release(&scratch);
     publish_deaths(log->batch, pending, count);

@@ -19,18 +19,6 @@ LATERAL (
         AND fingerprint = wanted.fingerprint AND tenant_id IS NOT DISTINCT FROM wanted.tenant_id
     LIMIT 1) original
 
--- name: insert_events
-INSERT INTO hookfleet.events (
-    id, tenant_id, connection_id, received_at, job_type, address, headers, body,
-    record_id, source_id, modified_on, is_test, fingerprint, duplicate_of,
-    status, error_message, attempts, account_id, ticket_id, branch_id, job_id, processed_at)
-SELECT unnest(:id), unnest(:tenant_id), unnest(:connection_id), unnest(:received_at),
-    unnest(:job_type), unnest(:address), unnest(:headers), unnest(:body),
-    unnest(:record_id), unnest(:source_id), unnest(:modified_on), unnest(:is_test),
-    unnest(:fingerprint), unnest(:duplicate_of), unnest(:status), unnest(:error),
-    unnest(:attempts), unnest(:account_id), unnest(:ticket_id), unnest(:branch_id),
-    unnest(:job_id), clock_timestamp()
-
 -- name: update_replayed_events
 -- A replay that died unread keeps what an earlier run read from its body.
 UPDATE hookfleet.events event SET
@@ -43,7 +31,7 @@ UPDATE hookfleet.events event SET
     attempts = run.attempts, account_id = run.account_id, ticket_id = run.ticket_id,
     branch_id = run.branch_id, job_id = run.job_id, processed_at = clock_timestamp()
 FROM unnest(:id, :tenant_id, :record_id, :source_id, :modified_on, :is_test, :fingerprint,
-    :duplicate_of, :status, :error, :attempts, :account_id, :ticket_id, :branch_id, :job_id)
+    :duplicate_of, :status, :error_message, :attempts, :account_id, :ticket_id, :branch_id, :job_id)
     AS run (id, tenant_id, record_id, source_id, modified_on, is_test, fingerprint,
         duplicate_of, status, error, attempts, account_id, ticket_id, branch_id, job_id)
 WHERE event.id = run.id AND event.id = ANY (:id)

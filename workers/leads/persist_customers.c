@@ -33,7 +33,8 @@ static void persist_records(struct lead_state *state, struct db_transaction *tra
         db_put_uuid(rows, "account_id", record->account->id);
         db_put_time(rows, "modified_on", record->modified_us);
     }
-    db_send_rows(transaction, sql_insert_records, added, NULL);
+    /* A conflict must fail: another worker got there first, so we decided on old news. */
+    db_insert_rows(transaction, "hookfleet.lead_records", added);
     db_send_rows(transaction, sql_update_records, changed, NULL);
 }
 
@@ -52,17 +53,25 @@ static void put_account(struct db_rows *rows, struct buffer *scratch,
     db_put_uuid(rows, "id", account->id);
     db_put_uuid(rows, "tenant_id", account->tenant->id);
     db_put_uuid(rows, "branch_id", account->branch_id);
-    db_put_text(rows, "name", account->name);
-    db_put_text(rows, "phone", account->phone);
+    db_put_text(rows, "display_name", account->name);
+    db_put_text(rows, "normalized_phone", account->phone);
     db_put_text(rows, "raw_phone", account->raw_phone);
     db_put_text(rows, "email", account->email);
     db_put_text(rows, "address", account->address);
     db_put_json(rows, "pancake", buffer_text(scratch));
 }
 
+static void put_contact(struct db_rows *rows, const struct lead_account *account)
+{
+    db_put_uuid(rows, "account_id", account->id);
+    db_put_uuid(rows, "tenant_id", account->tenant->id);
+    db_put_text(rows, "primary_phone", account->phone);
+}
+
 static void persist_accounts(struct lead_state *state, struct db_transaction *transaction)
 {
     struct db_rows *rows = db_rows_new(state->arena), *moved = db_rows_new(state->arena);
+    struct db_rows *contacts = db_rows_new(state->arena);
     struct buffer *scratch = buffer_new(state->arena);
     bool all_are_new = true;
     lead_list_sort(state->accounts, compare_phones);
@@ -71,12 +80,18 @@ static void persist_accounts(struct lead_state *state, struct db_transaction *tr
         if (!account->is_changed)
             continue;
         put_account(rows, scratch, account);
+        put_contact(contacts, account);
         all_are_new &= !account->is_stored;
         if (account->stored_phone && !text_equal(account->stored_phone, account->phone))
             db_put_uuid(moved, "id", account->id);
     }
-    db_send_rows(transaction, sql_release_phones, moved, NULL);
-    db_send_rows(transaction, all_are_new ? sql_insert_accounts : sql_write_accounts, rows, NULL);
+    if (all_are_new) {
+        db_insert_rows(transaction, "hookfleet.accounts", rows);
+        db_insert_rows(transaction, "hookfleet.contacts", contacts);
+    } else {
+        db_send_rows(transaction, sql_release_phones, moved, NULL);
+        db_send_rows(transaction, sql_write_accounts, rows, NULL);
+    }
 }
 
 void leads_persist_customers(struct lead_state *state, struct db_transaction *transaction)

@@ -3,12 +3,6 @@ INSERT INTO hookfleet.sources (tenant_id, connection_id, source_id, is_active)
 SELECT unnest(:tenant_id), unnest(:connection_id), unnest(:source_id), true
 ON CONFLICT DO NOTHING
 
--- name: insert_records
--- A conflict must fail: another worker got there first, so the batch was decided on old news.
-INSERT INTO hookfleet.lead_records (tenant_id, connection_id, record_id, account_id, modified_on)
-SELECT unnest(:tenant_id), unnest(:connection_id), unnest(:record_id), unnest(:account_id),
-    unnest(:modified_on)
-
 -- name: update_records
 -- All of them exist. Unlike a join, a conflict is always found through the index.
 INSERT INTO hookfleet.lead_records (tenant_id, connection_id, record_id, account_id, modified_on)
@@ -21,22 +15,14 @@ SET account_id = excluded.account_id, modified_on = excluded.modified_on
 -- Uniqueness is checked row by row, and another account of the batch may be taking one of these.
 UPDATE hookfleet.accounts SET normalized_phone = NULL WHERE id = ANY (:id)
 
--- name: insert_accounts
-WITH account AS (
-    INSERT INTO hookfleet.accounts (
-        id, tenant_id, branch_id, display_name, normalized_phone, raw_phone, email, address, pancake)
-    SELECT unnest(:id), unnest(:tenant_id), unnest(:branch_id), unnest(:name), unnest(:phone),
-        unnest(:raw_phone), unnest(:email), unnest(:address), unnest(:pancake)
-    RETURNING id, tenant_id, normalized_phone)
-INSERT INTO hookfleet.contacts (account_id, tenant_id, primary_phone) SELECT * FROM account
-
 -- name: write_accounts
 -- New and changed ones together, so that all their phones are taken in one order.
 WITH account AS (
     INSERT INTO hookfleet.accounts (
         id, tenant_id, branch_id, display_name, normalized_phone, raw_phone, email, address, pancake)
-    SELECT unnest(:id), unnest(:tenant_id), unnest(:branch_id), unnest(:name), unnest(:phone),
-        unnest(:raw_phone), unnest(:email), unnest(:address), unnest(:pancake)
+    SELECT unnest(:id), unnest(:tenant_id), unnest(:branch_id), unnest(:display_name),
+        unnest(:normalized_phone), unnest(:raw_phone), unnest(:email), unnest(:address),
+        unnest(:pancake)
     ON CONFLICT (id) DO UPDATE SET
         branch_id = excluded.branch_id, display_name = excluded.display_name,
         normalized_phone = excluded.normalized_phone, raw_phone = excluded.raw_phone,

@@ -96,6 +96,18 @@ static void put_ticket(struct db_rows *rows, const struct lead_ticket *ticket)
     db_put_text(rows, "note", ticket->note);
 }
 
+/* A log begins with its ticket's id, which is older than that of any later entry. */
+static void put_first_log_entry(struct db_rows *rows, const struct lead_ticket *ticket)
+{
+    const struct event *event = ticket->lead->event;
+    db_put_uuid(rows, "ticket_id", event->ticket_id);
+    db_put_uuid(rows, "id", event->ticket_id);
+    db_put_uuid(rows, "tenant_id", event->tenant_id);
+    db_put_uuid(rows, "assignee_id", ticket->assignee_id);
+    db_put_text(rows, "status", "new");
+    db_put_text(rows, "action", "created");
+}
+
 static struct notification announce(struct arena *arena, const struct lead_ticket *ticket)
 {
     const struct event *event = ticket->lead->event;
@@ -120,13 +132,15 @@ void leads_persist_tickets(struct lead_state *state, struct db_transaction *tran
         return;
     assign_tickets(state, transaction);
 
-    struct db_rows *rows = db_rows_new(state->arena);
+    struct db_rows *tickets = db_rows_new(state->arena), *log = db_rows_new(state->arena);
     struct notification *notifications =
         ARENA_ARRAY(state->arena, struct notification, state->tickets.count);
     for (size_t i = 0; i < state->tickets.count; i++) {
-        put_ticket(rows, state->tickets.items[i]);
+        put_ticket(tickets, state->tickets.items[i]);
+        put_first_log_entry(log, state->tickets.items[i]);
         notifications[i] = announce(state->arena, state->tickets.items[i]);
     }
-    db_send_rows(transaction, sql_insert_tickets, rows, NULL);
+    db_insert_rows(transaction, "hookfleet.tickets", tickets);
+    db_insert_rows(transaction, "hookfleet.ticket_log", log);
     notifications_raise(transaction, notifications, state->tickets.count);
 }
