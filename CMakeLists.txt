@@ -33,7 +33,8 @@ include(cmake/hardening.cmake)
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET hiredis icu-uc jansson libcurl libpq openssl)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET hiredis icu-uc jansson libcurl libpq openssl
+  simdjson)
 pkg_check_modules(LIBEVENT REQUIRED IMPORTED_TARGET libevent_core)
 pkg_check_modules(SECCOMP REQUIRED IMPORTED_TARGET libseccomp)
 find_library(CCTZ cctz REQUIRED)

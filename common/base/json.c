@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/base/base64.h"
+#include "common/base/json_quick.h"
 #include "common/base/utf8.h"
 
 static void release(void *value)
@@ -18,10 +19,17 @@ json_t *json_keep(struct arena *arena, json_t *value)
     return value;
 }
 
+json_t *json_read(struct bytes text, json_error_t *problem)
+{
+    json_t *value = json_quick_read(text.data, text.size);
+    return value ? value
+                 : json_loadb(text.size ? text.data : "", text.size, JSON_DECODE_ANY, problem);
+}
+
 json_t *json_parse(struct arena *arena, struct bytes text, struct error *error)
 {
     json_error_t problem;
-    json_t *value = json_loadb(text.size ? text.data : "", text.size, JSON_DECODE_ANY, &problem);
+    json_t *value = json_read(text, &problem);
     if (!value) {
         /* What follows "near" quotes the input, which may be a secret. */
         const char *quote = strstr(problem.text, " near '");

@@ -9,7 +9,10 @@
 /* Hands our reference to `value`, which may be NULL, over to `arena`. Returns `value`. */
 json_t *json_keep(struct arena *arena, json_t *value);
 
-/* Parses strict JSON of any type. NULL and an ERROR_INVALID with the position if it is not. */
+/* Parses strict JSON of any type into a value that the caller owns. `problem` may be NULL. */
+json_t *json_read(struct bytes text, json_error_t *problem);
+
+/* The same into an arena. NULL and an ERROR_INVALID with the position if it is not. */
 json_t *json_parse(struct arena *arena, struct bytes text, struct error *error);
 
 /* `value` as compact JSON on one line. */

@@ -159,7 +159,7 @@ json_t *tolerant_json_read_noting(struct bytes text, bool *was_sound, struct err
     /* Most bodies are small and sound. Large ones are counted first, as values cost memory. */
     json_t *value = NULL;
     if (text.size > 0 && text.size <= TOLERANT_JSON_MOST_VALUES)
-        value = json_loadb(text.data, text.size, JSON_DECODE_ANY, NULL);
+        value = json_read(text, NULL);
     *was_sound = value != NULL;
     if (value)
         return value;
