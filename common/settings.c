@@ -217,7 +217,7 @@ static const struct setting table[] = {
      .value = &settings.nango_webhook_secret},
     {.name = "HOOKFLEET_BATCH_SIZE",
      .help = "The most jobs that a worker takes from a queue at once",
-     .fallback = "500",
+     .fallback = "1000",
      INTEGER(batch_size, 1, 1000)},
     {.name = "HOOKFLEET_RUNNERS",
      .help = "The folder of NAME.json files, each the command behind run.NAME",

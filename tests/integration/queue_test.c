@@ -235,3 +235,27 @@ TEST(under_any_verdicts_ordered_lanes_run_singly_in_order_and_drain)
     CHECK(memcmp(model.pushed, model.finished, sizeof model.pushed) == 0);
     CHECK_INTEGER(test_redis(queue, "EXISTS", "lanes", NULL)->integer, 0);
 }
+
+TEST(large_batches_that_finish_in_any_order_remove_only_their_own_jobs)
+{
+    for (int round = 0; round < 8; round++) {
+        struct queue queue = test_queue();
+        settings.tenant_window = 1500;
+        for (int i = 0; i < 130; i++)
+            test_push(queue, test_job("acme", "a"));
+        struct jobs all = test_take(queue, "w", 120);
+        REQUIRE(all.count == 120);
+        for (int swaps = 0; swaps < round; swaps++) {
+            size_t i = test_random(all.count), k = test_random(all.count);
+            struct job *job = all.items[i];
+            all.items[i] = all.items[k];
+            all.items[k] = job;
+        }
+        for (int done = 1; done <= 3; done++) {
+            test_settle(queue, (struct jobs){all.items + (ptrdiff_t)((round + done) % 3 * 40), 40});
+            CHECK_INTEGER(test_redis(queue, "XLEN", "stream", NULL)->integer, 130 - 40 * done);
+            CHECK_TEXT(test_counts(queue),
+                       arena_format(test_arena, "10 %d 0 0 0", 120 - 40 * done));
+        }
+    }
+}

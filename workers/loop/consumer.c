@@ -15,6 +15,10 @@ enum {
     YIELD_MS = 10,
     LONGEST_INBOX_WAIT_MS = 5000,
     FIRST_APPETITE = 32,
+
+    /* More helps only jobs so quick that waiting for Redis's disk is much of their cost. */
+    USUAL_APPETITE = 500,
+    TRIFLING_US_PER_JOB = 25,
 };
 
 struct consumer {
@@ -86,6 +90,8 @@ static void adjust_appetite(struct consumer *consumer, size_t done, int64_t took
         consumer->appetite = MAX(done * TURN_MS / 2 / (size_t)took_ms, 1);
     else if (took_ms < TURN_MS / 4 && done == consumer->appetite)
         consumer->appetite *= 3;
+    if (took_ms * 1000 >= (int64_t)done * TRIFLING_US_PER_JOB)
+        consumer->appetite = MIN(consumer->appetite, USUAL_APPETITE);
     consumer->appetite = MIN(consumer->appetite, (size_t)settings.batch_size);
 }
 

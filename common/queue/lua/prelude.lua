@@ -10,6 +10,7 @@
 
 local GROUP = 'workers'
 local PAGE = 500 -- bounds the work of one call, as Redis does nothing else meanwhile
+local WORTH_TRIMMING = 32 -- entries
 
 local prefix = string.sub(KEYS[1], 1, -#'stream' - 1)
 local keys = {
@@ -162,15 +163,27 @@ local function free_places(lane, count)
     if lane.tenant then free_places(lane.tenant, count) end
 end
 
+-- A batch is most often the stream's oldest entries, which one trim removes for far less than XDEL
+-- takes. They were pending until now, so if nothing up to the last still is, they are all there is.
+local function trim_if_oldest(first, last)
+    local oldest = redis.call('XRANGE', keys.stream, '-', '+', 'COUNT', 1)[1]
+    local still_pending = redis.call('XPENDING', keys.stream, GROUP, '-', last, 1)[1]
+    if not oldest or oldest[1] ~= first or still_pending then return 0 end
+    return redis.call('XTRIM', keys.stream, 'MINID', last) + redis.call('XDEL', keys.stream, last)
+end
+
 -- Takes entries of one lane out of the stream. Returns how many were still there: one that is not
 -- has been given to another worker, or deleted by hand, and is no longer the caller's to settle.
 local function remove_entries(lane_name, ...)
-    redis.call('XACK', keys.stream, GROUP, ...)
-    local removed = redis.call('XDEL', keys.stream, ...)
+    local count, removed = select('#', ...), 0
+    if redis.call('XACK', keys.stream, GROUP, ...) == count and count >= WORTH_TRIMMING then
+        removed = trim_if_oldest((...), (select(count, ...)))
+    end
+    if removed < count then removed = removed + redis.call('XDEL', keys.stream, ...) end
     local lane = get_lane(lane_name)
     free_places(lane, removed)
     if lane.limits.rate then
-        for i = 1, removed do spend_rate(lane, (select(i, ...))) end
+        for i = 1, math.min(removed, count) do spend_rate(lane, (select(i, ...))) end
     end
     entries_added = entries_added - removed
     return removed
