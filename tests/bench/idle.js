@@ -3,28 +3,13 @@
 //   node tests/bench/idle.js [SECONDS]
 //
 // It prints each process's share of one core, and exits with 1 if they come to 5% or more.
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-
-import { Fleet, childrenOf, sleep, until } from '../e2e/support/index.js';
+import { Fleet, sleep, until } from '../e2e/support/index.js';
+import { cpuSeconds } from './usage.js';
 
 const SCHEDULES = 10_000;
 const DELAYED_JOBS = 1_000_000;
 const LIMIT_PERCENT = 5;
 const seconds = Number(process.argv[2] ?? 60);
-const ticksPerSecond = Number(execFileSync('getconf', ['CLK_TCK']));
-
-/** Seconds of CPU used by a process and its children, living or reaped. */
-function cpuSeconds(pid) {
-  try {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
-    const own = fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / ticksPerSecond;
-    return childrenOf(pid).reduce((sum, child) => sum + cpuSeconds(child), own);
-  } catch (error) {
-    if (error.code === 'ENOENT' || error.code === 'ESRCH') return 0; // its parent now counts it
-    throw error;
-  }
-}
 
 async function fill(fleet) {
   const { slug } = await fleet.tenant();

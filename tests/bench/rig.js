@@ -1,20 +1,23 @@
 // Fresh servers for one measurement, with everything durable, and what every scenario does on them.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import { Fleet, Pancake, Process, request, until } from '../e2e/support/index.js';
+import { Fleet, Pancake, Process, inParallel, range, request, scratchFolder, until } from '../e2e/support/index.js';
 import { outputOf } from '../e2e/support/process.js';
+import { cpuSeconds, memoryOf } from './usage.js';
 
 export const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 const USUAL_TIMERS = { HOOKFLEET_LEASE_MS: undefined, HOOKFLEET_RETRY_BASE_MS: undefined };
+const POSTGRES = { fsync: 'on', dynamic_shared_memory_type: 'posix', shared_buffers: '512MB', max_wal_size: '4GB' };
 
 export class Rig extends Fleet {
   /** Returns what `measure(rig)` does. */
   static async use(measure) {
     const rig = new Rig();
     try {
-      await rig.open({ roles: [], settings: USUAL_TIMERS, postgres: { fsync: 'on', dynamic_shared_memory_type: 'posix' } });
+      await rig.open({ roles: [], settings: USUAL_TIMERS, postgres: POSTGRES });
       return await measure(rig);
     } finally {
       await rig.close();
@@ -28,8 +31,18 @@ export class Rig extends Fleet {
     Object.assign(this, { schema: 'hookfleet', path: this.pancake.path });
   }
 
+  /** Starts it with so many tenants, each with a branch of two. Returns a file of their webhooks' paths. */
+  async startOursWithTenants(count) {
+    await this.start('ingress');
+    const pancakes = await inParallel(range(count), async () => Pancake.connect(await this.tenant(), { telesales: 2 }));
+    const file = join(scratchFolder('paths'), 'paths');
+    writeFileSync(file, pancakes.map(({ path }) => `${path}\n`).join(''));
+    Object.assign(this, { schema: 'hookfleet', path: '/' });
+    return file;
+  }
+
   async startWorkers(count = 2) {
-    for (let n = 0; n < count; n++) await this.start('worker');
+    while (this.running('worker').length < count) await this.start('worker');
     await until('the workers', async () => (await this.operator.get('/queues/events')).workers === count);
   }
 
@@ -72,8 +85,28 @@ export class Rig extends Fleet {
 
   /** The peak resident memory of the largest role, in MiB. */
   peakMemory() {
-    const peakOf = ({ pid }) => Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmHWM:\s*(\d+)/)[1]) / 1024;
-    return Math.max(...this.processes.filter(({ running }) => running).map(peakOf));
+    return Math.max(...this.processes.filter(({ running }) => running).map(({ pid }) => memoryOf(pid, 'VmHWM')));
+  }
+
+  /** Does `work`, which is `count` jobs. Returns their rate, and each one's CPU time in the stores and in `role`. */
+  async meter(count, role, work) {
+    const parts = { [role]: this.running(role), Redis: [this.stores.redis.process], Postgres: [this.stores.postgres.process] };
+    const used = () => Object.values(parts).map((processes) => processes.reduce((sum, { pid }) => sum + cpuSeconds(pid), 0));
+    const before = used(), began = performance.now();
+    await work();
+    const rate = count / ((performance.now() - began) / 1000), after = used();
+    const costs = Object.keys(parts).map((part, n) => [`µs of ${part}`, (1e6 * (after[n] - before[n])) / count]);
+    return { '/s': rate, ...Object.fromEntries(costs) };
+  }
+
+  /** Resumes a queue that holds `count` jobs, and meters so many workers until every queue is empty. */
+  async drain(queue, count, workers = 2) {
+    await this.startWorkers(workers);
+    const isIdle = async () => (await this.operator.get('/queues')).every((each) => each.ready + each.running + each.waiting + each.delayed === 0);
+    return this.meter(count, 'worker', async () => {
+      await this.operator.post(`/queues/${queue}/resume`);
+      await until('the drain', isIdle, { seconds: 900, everyMs: 100 });
+    });
   }
 
   async emptyJobsOf(peer, count, concurrency) {

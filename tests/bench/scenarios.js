@@ -2,6 +2,7 @@
 import { lead, range, sleep } from '../e2e/support/index.js';
 import { postgresProgram } from '../e2e/support/postgres.js';
 import { outputOf } from '../e2e/support/process.js';
+import { apiJobs, deliveries, jiraEvents, leads } from './backlogs.js';
 import { pathOf } from './rig.js';
 
 const LEADS = 60_000;
@@ -15,6 +16,15 @@ const ours = ({ count = LEADS, options, earlier } = {}) => async (rig) => {
   await rig.flood(count, options);
   return { '/s': await rig.rate(count, { after }), MiB: rig.peakMemory() };
 };
+
+async function manyTenants(rig) {
+  const paths = await rig.startOursWithTenants(1000);
+  await rig.startWorkers();
+  await rig.flood(LEADS, { paths, sources: 1 });
+  return { '/s': await rig.rate(LEADS), MiB: rig.peakMemory() };
+}
+
+const emptyJobs = (count) => async (rig) => ({ '/s': JSON.parse((await rig.cli(['bench', '--jobs', count, '--json'])).stdout).jobsPerSecond });
 
 const peer = (file, count, concurrency) => async (rig) => {
   await rig.startPeer(file, ['ingress', 'worker'], concurrency);
@@ -60,7 +70,7 @@ export const SCENARIOS = {
     'Postgres alone': postgresAlone,
   },
   empty: {
-    Hookfleet: async (rig) => ({ '/s': JSON.parse((await rig.cli(['bench', '--jobs', 300_000, '--json'])).stdout).jobsPerSecond }),
+    Hookfleet: emptyJobs(300_000),
     'BullMQ, 100 at once': async (rig) => ({ '/s': await rig.emptyJobsOf('bullmq', 40_000, 100) }),
     'BullMQ, 500 at once': async (rig) => ({ '/s': await rig.emptyJobsOf('bullmq', 40_000, 500) }),
     'Graphile Worker, batched': async (rig) => ({ '/s': await rig.emptyJobsOf('graphile', 60_000, 24) }),
@@ -72,10 +82,31 @@ export const SCENARIOS = {
     Duplicates: ours({ earlier: { count: LEADS } }),
     'One phone': ours({ options: { phones: 1 } }),
     'One branch': ours({ options: { sources: 1 } }),
+    '1,000 tenants': manyTenants,
     'Bodies of 100 KB': ours({ count: 3000, options: { size: 100_000 } }),
   },
   growth: {
     'An empty database': ours(),
     'A million leads stored': ours({ earlier: { count: 1_000_000 }, options: { first: 1_000_000 } }),
   },
+  costs: {
+    'Accepting a webhook': (rig) => rig.startOurs().then(() => rig.meter(LEADS, 'ingress', () => rig.flood(LEADS))),
+    'A lead': leads(LEADS),
+    'A Jira event': jiraEvents,
+    'A sql job': apiJobs('sql.write', 20_000),
+    'A delivery': deliveries,
+    'A command': apiJobs('run.nothing', 400),
+  },
+  backlog: { 'A million leads': leads(1_000_000), '60,000 leads': leads(LEADS) },
+  'empty-backlog': { 'A million': emptyJobs(1_000_000), '100,000': emptyJobs(100_000) },
+  'scaling-sql': { 'Eight workers': apiJobs('sql.wait', 1600, 8), 'One worker': apiJobs('sql.wait', 200, 1) },
+  'scaling-commands': { 'Eight workers': apiJobs('run.wait', 512, 8), 'One worker': apiJobs('run.wait', 64, 1) },
+};
+
+/** The scenarios that a chart shows. */
+export const CHART_TITLES = {
+  tickets: 'Webhook to ticket',
+  accepting: 'Accepting webhooks',
+  draining: 'Draining a backlog of leads',
+  empty: 'Empty jobs, one worker process',
 };

@@ -32,6 +32,7 @@ async function graphile() {
   const utils = await makeWorkerUtils(options);
   await utils.migrate();
   for (let left = count; left > 0; left -= 1000) await utils.addJobs(Array(Math.min(left, 1000)).fill({ identifier: 'noop', payload: {} }));
+  await utils.withPgClient((client) => client.query('VACUUM ANALYZE'));
   const worker = { localQueue: { size: 500 }, completeJobBatchDelay: 0, failJobBatchDelay: 0 };
   const events = new EventEmitter().on('job:complete', timer());
   await run({ ...options, concurrency, events, taskList: { noop: async () => {} }, preset: { worker } });
