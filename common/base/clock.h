@@ -5,6 +5,10 @@
 
 #define MICROSECONDS_PER_SECOND INT64_C(1000000)
 
+/* The years 1 to 9999, which are those that RFC 3339 and Postgres both write. */
+#define CLOCK_EARLIEST_US (INT64_C(-62135596800) * MICROSECONDS_PER_SECOND)
+#define CLOCK_END_US (INT64_C(253402300800) * MICROSECONDS_PER_SECOND)
+
 /* The fleet's time: this host's clock, corrected to Postgres's if the two disagree. */
 int64_t clock_now_us(void);
 

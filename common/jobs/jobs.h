@@ -14,11 +14,14 @@ enum {
     JOBS_LARGEST_LIMIT = 1000000,
     JOBS_LONGEST_SECONDS = 24 * 60 * 60,
     JOBS_MOST_ATTEMPTS = 100,
-    JOBS_DEEPEST_VALUE = 500, /* of a body or a result: any parser takes it, even once wrapped */
+    JOBS_DEEPEST_VALUE = 500, /* args, a body or a result: any parser takes it, even wrapped */
 };
 
 /* Whether `type` has the form of one that users may run: noop, http, sql.NAME or run.NAME. */
 bool jobs_type_is_public(const char *type);
+
+/* Checks the size and the depth of `args`, which may be NULL. */
+MUST_CHECK bool jobs_check_args(struct arena *arena, const json_t *args, struct error *error);
 
 /*
  * Checks that the tenant can run a job of that type with those args, which may be NULL. The error

@@ -84,14 +84,22 @@ bool jobs_type_is_public(const char *type)
     return find(type) != NULL;
 }
 
+bool jobs_check_args(struct arena *arena, const json_t *args, struct error *error)
+{
+    if (!json_is_within_depth(args, JOBS_DEEPEST_VALUE))
+        return fail(error, ERROR_INVALID, "args may be nested at most %d deep", JOBS_DEEPEST_VALUE);
+    return strlen(json_text(arena, args)) <= JOBS_LARGEST_ARGS ||
+           fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
+}
+
 bool jobs_check(struct db_transaction *transaction, const char *tenant, const char *type,
                 const json_t *args, struct error *error)
 {
     const struct public_type *found = find(type);
     if (!found)
         return fail(error, ERROR_INVALID, "type " JOBS_TYPE_RULE);
-    if (args && strlen(json_text(transaction->arena, args)) > JOBS_LARGEST_ARGS)
-        return fail(error, ERROR_INVALID, "args may be at most %zu KiB", JOBS_LARGEST_ARGS / KIB);
+    if (!jobs_check_args(transaction->arena, args, error))
+        return false;
     struct proposal job = {transaction, tenant, type + strlen(found->name), args};
     return !found->check || found->check(&job, error);
 }

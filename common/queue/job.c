@@ -70,7 +70,7 @@ static int get_count(const json_t *line, const char *key)
 static int64_t get_instant(const json_t *line, const char *key)
 {
     int64_t instant_us = json_get_integer(line, key);
-    return MAX(0, MIN(instant_us, INT64_MAX / 4));
+    return MAX(0, MIN(instant_us, CLOCK_END_US - 1));
 }
 
 bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct error *error)
@@ -101,7 +101,7 @@ bool job_parse(struct arena *arena, struct bytes text, struct job *job, struct e
         .snoozed_since_us = get_instant(line, "snoozedSinceUs"),
         .traceparent = json_get_text(line, "traceparent"),
         .payload_id = json_get_text(line, "payloadId"),
-        .payload_size = (size_t)json_get_integer(line, "payloadSize"),
+        .payload_size = (size_t)get_count(line, "payloadSize"),
         .args = json_object_get(line, "args"),
         .body = {text.data + body_start, text.size - body_start},
     };

@@ -7,10 +7,6 @@
 #include "common/rules/date.h"
 #include "common/rules/zone.h"
 
-/* The years 1 to 9999, which are those that RFC 3339 and Postgres both write. */
-#define EARLIEST_US (INT64_C(-62135596800) * MICROSECONDS_PER_SECOND)
-#define END_US (INT64_C(253402300800) * MICROSECONDS_PER_SECOND)
-
 /* Each of these moves `*text` past what it reads. */
 
 static bool take_any(const char **text, const char *characters)
@@ -84,13 +80,13 @@ bool timestamp_parse(const char *text, const char *zone, int64_t *instant_us)
         return false;
     civil.second -= offset_seconds;
     *instant_us = zone_from_civil(*text ? "UTC" : zone, civil).by_old_offset_us + fraction_us;
-    return *instant_us >= EARLIEST_US && *instant_us < END_US;
+    return *instant_us >= CLOCK_EARLIEST_US && *instant_us < CLOCK_END_US;
 }
 
 bool timestamp_from_epoch(double count, int64_t *instant_us)
 {
     int64_t unit_us = count < 1e11 ? MICROSECONDS_PER_SECOND : 1000;
-    if (!(count >= 0 && count * (double)unit_us < (double)END_US))
+    if (!(count >= 0 && count * (double)unit_us < (double)CLOCK_END_US))
         return false;
     double whole = floor(count);
     *instant_us = (int64_t)whole * unit_us + llround((count - whole) * (double)unit_us);

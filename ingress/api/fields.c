@@ -83,11 +83,10 @@ static json_t *check_time(struct api_check *check, const char *path, json_t *val
 {
     /* The years 1000 to 9999, which every reader of RFC 3339 takes. */
     const int64_t first_us = -30610224000 * MICROSECONDS_PER_SECOND;
-    const int64_t end_us = 253402300800 * MICROSECONDS_PER_SECOND;
     int64_t instant_us;
     if (!json_is_string(value) ||
         !timestamp_parse(json_string_value(value), check->time_zone, &instant_us) ||
-        instant_us < first_us || instant_us >= end_us)
+        instant_us < first_us)
         return refuse(check, path, "a time such as 2026-03-08T07:00:00Z");
     return new_text(check, clock_text(instant_us).text);
 }

@@ -10,11 +10,8 @@
  */
 #pragma once
 
+#include "common/base/clock.h"
 #include "common/base/json.h"
-
-/* The years that RFC 3339 can write. */
-#define FUZZ_FIRST_US (INT64_C(-62135596800) * 1000000)
-#define FUZZ_END_US (INT64_C(253402300800) * 1000000)
 
 struct fuzz_target {
     const char *name;

@@ -217,6 +217,7 @@ TEST(long_text_is_cut_but_a_long_id_is_refused)
     CHECK_INTEGER(strlen(payload.name), LEAD_FIELD_SIZE - 1);
     CHECK(!parse(arena_format(test_arena, "{\"id\":\"%0*d\"}", LEAD_RECORD_ID_SIZE + 1, 0)));
     CHECK_TEXT(error.message, "the record's id is longer than 512 bytes");
+    CHECK(!parse(arena_format(test_arena, "{\"id\":\"a%2000s\"}", "b")));
 }
 
 TEST(a_damaged_body_gives_clean_text_or_a_cause)

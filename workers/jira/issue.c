@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "common/base/clock.h"
 #include "common/base/utf8.h"
 #include "common/rules/load.h"
 #include "common/rules/timestamp.h"
@@ -33,7 +32,6 @@ const char *jira_read_id(struct arena *arena, const json_t *value)
 /* 0 if it is no time. */
 static int64_t read_time(const json_t *value)
 {
-    const int64_t end_us = 253402300800 * MICROSECONDS_PER_SECOND; /* of the year 9999 */
     const char *text = json_string_value(value);
     int64_t instant_us, count;
     bool is_read;
@@ -44,7 +42,7 @@ static int64_t read_time(const json_t *value)
     else
         is_read =
             json_is_number(value) && timestamp_from_epoch(json_number_value(value), &instant_us);
-    return is_read && instant_us > 0 && instant_us < end_us ? instant_us : 0;
+    return is_read && instant_us > 0 ? instant_us : 0;
 }
 
 static bool is_empty(const json_t *value)

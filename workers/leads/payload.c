@@ -35,7 +35,7 @@ static const char *read_text(struct arena *arena, const json_t *value, size_t mo
     struct bytes text =
         fold_trim((struct bytes){json_string_value(value), json_string_length(value)});
     if (text.size > most)
-        return utf8_clean(arena, text, most);
+        text = fold_trim(bytes_of(utf8_clean(arena, text, most)));
     return text.size ? arena_copy(arena, text.data, text.size) : NULL;
 }
 
@@ -85,7 +85,7 @@ static bool read_time(struct arena *arena, const json_t *value, struct lead_payl
 {
     if (json_is_number(value))
         return timestamp_from_epoch(json_number_value(value), &payload->modified_us);
-    const char *text = read_text(arena, value, LEAD_FIELD_SIZE);
+    const char *text = read_text(arena, value, SIZE_MAX);
     if (!text)
         return !value || json_is_string(value);
     char *end;
@@ -131,9 +131,9 @@ static bool read_body(struct arena *arena, const json_t *body, struct lead_paylo
     if (!json_is_object(body))
         return fail(error, ERROR_INVALID, "the body is not a JSON object");
     const json_t *record = unwrap(body);
-    const char *id = read_text(arena, field(record, "record_id"), 2 * (size_t)LEAD_RECORD_ID_SIZE);
+    const char *id = read_text(arena, field(record, "record_id"), SIZE_MAX);
     if (!id)
-        id = read_text(arena, field(record, "id"), 2 * (size_t)LEAD_RECORD_ID_SIZE);
+        id = read_text(arena, field(record, "id"), SIZE_MAX);
     if (!id)
         return fail(error, ERROR_INVALID,
                     "the record has no id: id or record_id must be text or a number");

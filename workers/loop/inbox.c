@@ -20,7 +20,8 @@ bool inbox_read_job(struct arena *arena, struct bytes item, struct job *job, str
     json_object_del(fields, "tenant");
 
     struct job_order order;
-    if (!jobs_read_order(arena, fields, &order, error))
+    if (!jobs_read_order(arena, fields, &order, error) ||
+        !jobs_check_args(arena, order.job.args, error))
         return false;
     if (order.queue || order.unique_key)
         return fail(error, ERROR_INVALID, "queue and uniqueKey are for the API, not for an inbox");

@@ -1,6 +1,5 @@
 /* Lines: an expression, a zone's letter, and the second after which to look for ticks. */
 #include "common/rules/cron.h"
-#include "common/base/clock.h"
 #include "common/rules/zone.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -33,7 +32,7 @@ FUZZ_TARGET(cron)
 
     const char *zone = fuzz_zone(fuzz_take_line(arena, &input));
     int64_t second;
-    if (!integer_parse(fuzz_text(arena, input), 0, FUZZ_END_US / MICROSECONDS_PER_SECOND, &second))
+    if (!integer_parse(fuzz_text(arena, input), 0, CLOCK_END_US / MICROSECONDS_PER_SECOND, &second))
         second = 1780000000;
     int64_t after_us = second * MICROSECONDS_PER_SECOND, tick_us = cron_next(&cron, zone, after_us);
     if (tick_us == CRON_NEVER)

@@ -22,8 +22,8 @@ static void check_issue(const struct jira_issue *issue)
     HOLDS(values->estimate_seconds >= 0 && values->estimate_seconds <= LOAD_LARGEST_ESTIMATE);
     HOLDS(is_date(values->start) && is_date(values->due));
     HOLDS((values->unreadable & ~issue->given) == 0);
-    HOLDS(issue->version.updated_us >= 0 && issue->version.updated_us < FUZZ_END_US);
-    HOLDS(issue->version.sent_us > 0 && issue->version.sent_us < FUZZ_END_US);
+    HOLDS(issue->version.updated_us >= 0 && issue->version.updated_us < CLOCK_END_US);
+    HOLDS(issue->version.sent_us > 0 && issue->version.sent_us < CLOCK_END_US);
 
     /* Hearing it twice is the same as hearing it once. */
     struct jira_task task = jira_task_new();

@@ -1,6 +1,5 @@
 /* A job: as Redis holds it, as an inbox or the API takes it, and the file of its runner. */
 #include "common/jobs/jobs.h"
-#include "common/base/clock.h"
 #include "common/jobs/runner_file.h"
 #include "common/rules/timestamp.h"
 #include "ingress/api/wire.h"
@@ -35,16 +34,12 @@ static void check_job(struct arena *arena, const struct job *job)
 
 static void check_envelope(struct arena *arena, struct bytes input)
 {
-    struct job job;
-    struct error error;
-    if (job_parse(arena, input, &job, &error)) {
-        HOLDS(job.body.data + job.body.size == input.data + input.size);
-    } else {
-        HOLDS(fuzz_is_refusal(&error));
-        job = job_unreadable(arena, input, error.message);
-        HOLDS(job.args);
-    }
-    check_job(arena, &job);
+    const struct job *job = job_read(arena, input);
+    HOLDS(job->body.data + job->body.size == input.data + input.size);
+    if (job->newer_line)
+        HOLDS(text_equal(line_of(arena, job), fuzz_take_line(arena, &input)));
+    else
+        check_job(arena, job);
 }
 
 static void check_inbox(struct arena *arena, struct bytes input)
@@ -57,6 +52,7 @@ static void check_inbox(struct arena *arena, struct bytes input)
     }
     HOLDS(jobs_type_is_public(job.type) && job.tenant[0] != '_' && json_is_object(job.args));
     HOLDS(job.max_attempts <= JOBS_MOST_ATTEMPTS && (job.lane || !job.ordered));
+    HOLDS(json_is_within_depth(job.args, JOBS_DEEPEST_VALUE));
     check_job(arena, &job);
 }
 

@@ -45,7 +45,7 @@ static void check_lead(struct arena *arena, struct bytes input, const json_t *va
         return;
     }
     HOLDS(value && lead.record_id);
-    HOLDS(lead.modified_us >= FUZZ_FIRST_US && lead.modified_us < FUZZ_END_US);
+    HOLDS(lead.modified_us >= CLOCK_EARLIEST_US && lead.modified_us < CLOCK_END_US);
     HOLDS(is_field(lead.name, LEAD_FIELD_SIZE) && is_field(lead.email, LEAD_FIELD_SIZE));
     HOLDS(is_field(lead.address, LEAD_TEXT_SIZE) && is_field(lead.note, LEAD_TEXT_SIZE));
     HOLDS(is_field(lead.raw_phone, LEAD_TEXT_SIZE));

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "cli/import/date.h"
-#include "common/base/clock.h"
 #include "common/rules/date.h"
 #include "common/rules/timestamp.h"
 #include "common/rules/zone.h"
@@ -13,7 +12,7 @@
 static void check_instant(int64_t instant_us, const char *zone)
 {
     int64_t again_us;
-    HOLDS(instant_us >= FUZZ_FIRST_US && instant_us < FUZZ_END_US);
+    HOLDS(instant_us >= CLOCK_EARLIEST_US && instant_us < CLOCK_END_US);
     HOLDS(timestamp_parse(clock_text(instant_us).text, NULL, &again_us) && again_us == instant_us);
     HOLDS(zone_end_of_day(zone, instant_us) > instant_us - MICROSECONDS_PER_SECOND);
 }
