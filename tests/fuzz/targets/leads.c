@@ -1,5 +1,6 @@
 /* A webhook's body: as lenient JSON, as a lead, and as the args of a job. */
 #include "common/base/base64.h"
+#include "common/base/json_quick.h"
 #include "common/base/utf8.h"
 #include "common/jobs/jobs.h"
 #include "common/rules/fold.h"
@@ -17,6 +18,10 @@ static json_t *check_json(struct arena *arena, struct bytes input)
     json_t *strict = json_parse(arena, input, &error);
     HOLDS(was_sound == (strict != NULL));
     HOLDS(!strict || json_equal(strict, value));
+
+    json_t *quick = json_keep(arena, json_quick_read(input.data, input.size));
+    json_t *slow = json_keep(arena, json_loadb(input.data, input.size, JSON_DECODE_ANY, NULL));
+    HOLDS(!quick || json_equal(quick, slow));
     return value;
 }
 
