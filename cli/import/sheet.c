@@ -99,8 +99,8 @@ static bool find_header(struct sheet *sheet, struct error *error)
         return fail(error, ERROR_INVALID, "%s", sheet->file->error.message);
     if (header->match_count == 0)
         return fail(error, ERROR_INVALID,
-                    "there is no header: no row near the top has a cell \"%s\"",
-                    sheet->columns[0].name);
+                    "there is no header: none of the first %d rows has a cell \"%s\"",
+                    MOST_RECORDS_ABOVE_HEADER + 1, sheet->columns[0].name);
     if (header->missing)
         return fail(error, ERROR_INVALID, "line %zu: the header has no column \"%s\"%s%s",
                     header->line, header->missing, header->ignored ? "; it has " : "",

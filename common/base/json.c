@@ -136,18 +136,16 @@ void json_write_string(struct buffer *out, struct bytes text)
     buffer_add(out, "\"", 1);
 }
 
-static bool is_storable(json_t *value, int depth)
+static bool has_clean_texts(json_t *value)
 {
-    if (depth > JSON_DEEPEST_STORABLE)
-        return false;
     const char *key;
     size_t index;
     json_t *member;
     json_object_foreach (value, key, member)
-        if (!is_storable(member, depth + 1))
+        if (!has_clean_texts(member))
             return false;
     json_array_foreach (value, index, member)
-        if (!is_storable(member, depth + 1))
+        if (!has_clean_texts(member))
             return false;
     return !json_is_string(value) ||
            utf8_is_clean((struct bytes){json_string_value(value), json_string_length(value)});
@@ -155,7 +153,7 @@ static bool is_storable(json_t *value, int depth)
 
 bool json_is_storable(json_t *value)
 {
-    return is_storable(value, 1);
+    return json_is_within_depth(value, JSON_DEEPEST_STORABLE) && has_clean_texts(value);
 }
 
 const char *json_get_text(const json_t *object, const char *key)

@@ -176,6 +176,9 @@ bool runner_file_load(struct arena *arena, const char *name, const char *tenant,
                     name);
     struct bytes text = {0};
     int cause = read_file(arena, arena_format(arena, "%s/%s.json", settings.runners, name), &text);
+    if (cause == EFBIG)
+        return fail(error, ERROR_INVALID, "the runner's file %s.json is larger than %zu KiB", name,
+                    LARGEST_FILE / KIB);
     if (cause && cause != ENOENT)
         return fail(error, ERROR_FAILED, "cannot read the runner's file %s.json: %s", name,
                     strerrordesc_np(cause));

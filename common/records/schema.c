@@ -20,20 +20,6 @@ void field_define(struct field *field, const json_t *definition)
         field->source = json_get_text(definition, "sourceField");
 }
 
-static bool is_shallow(json_t *value, int levels_left)
-{
-    const char *key;
-    size_t index;
-    json_t *member;
-    json_object_foreach (value, key, member)
-        if (levels_left == 0 || !is_shallow(member, levels_left - 1))
-            return false;
-    json_array_foreach (value, index, member)
-        if (levels_left == 0 || !is_shallow(member, levels_left - 1))
-            return false;
-    return true;
-}
-
 const char *field_misfit(const struct field *field, json_t *value)
 {
     if (!value || json_is_null(value))
@@ -52,7 +38,8 @@ const char *field_misfit(const struct field *field, json_t *value)
                    ? NULL
                    : "must be a date such as 2026-03-08, with or without a time";
     default:
-        return is_shallow(value, RECORD_DEEPEST_VALUE) ? NULL : "must be nested at most 32 deep";
+        return json_is_within_depth(value, RECORD_DEEPEST_VALUE) ? NULL
+                                                                 : "must be nested at most 32 deep";
     }
 }
 

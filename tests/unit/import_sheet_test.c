@@ -64,7 +64,7 @@ TEST(finds_the_header_and_its_separator)
 
 TEST(says_what_is_wrong_with_a_header)
 {
-    CHECK_TEXT(read_text(""), "there is no header: no row near the top has a cell \"name\"");
+    CHECK_TEXT(read_text(""), "there is no header: none of the first 101 rows has a cell \"name\"");
     CHECK_TEXT(read_text("name,fax\x1B\nA,1"),
                "line 1: the header has no column \"phone_number\"; it has \"fax\\u001b\"");
     CHECK_TEXT(read_text("name,Name,phone_number"), "line 1: the header has \"name\" twice");
