@@ -7,6 +7,17 @@ import { populate, prepareToPopulate } from './support/populate.js';
 
 const statusOf = async (client, ...request) => (await client.call(...request)).status;
 
+/** For each upper bound in a JSON Schema, a `value` that passes only that one, at the field `name`. */
+function* excesses({ maxLength, maximum, maxItems, items, properties = {} }, name = '') {
+  if (maxLength) yield { value: 'x'.repeat(maxLength + 1), name, bound: maxLength };
+  if (maximum) yield { value: maximum + 1, name, bound: maximum };
+  if (maxItems) yield { value: Array(maxItems + 1).fill(null), name, bound: maxItems };
+  for (const inner of items ? excesses(items, `${name}[0]`) : []) yield { ...inner, value: [inner.value] };
+  for (const [key, schema] of Object.entries(properties)) {
+    for (const inner of excesses(schema, name ? `${name}.${key}` : key)) yield { ...inner, value: { [key]: inner.value } };
+  }
+}
+
 const nango = await new Nango().listen();
 after(() => nango.close());
 
@@ -103,6 +114,24 @@ describe('access to the API', () => {
       }
     }
     await fleet.operator.post('/queues/default/resume'); // `paused: true` was not odd at all
+  });
+
+  it('refuses a value just past each bound in its OpenAPI document, and names the field and the bound', async () => {
+    let count = 0;
+    for (const { method, path, requestBody, parameters } of operations) {
+      const inQuery = parameters.filter((each) => each.in === 'query').map(({ name, schema }) => [name, schema]);
+      const schema = requestBody?.content['application/json'].schema ?? { properties: Object.fromEntries(inQuery) };
+      for (const { value, name, bound } of excesses(schema)) {
+        const { status, json } = await (method === 'GET'
+          ? ours.api.call(method, `${path}?${new URLSearchParams(value)}`)
+          : ours.api.call(method, path, value));
+        const about = `${method} ${path} ${name}: ${JSON.stringify(json)}`;
+        assert.equal(status, 400, about);
+        assert.ok(json.error.message.startsWith(`${name} must be`) && json.error.message.includes(bound), about);
+        count++;
+      }
+    }
+    assert.ok(count > 200, `only ${count} bounds`);
   });
 
   it('lets only the operator act for someone', async () => {

@@ -130,6 +130,26 @@ TEST(a_long_reply_is_refused_or_cut)
     CHECK_INTEGER(ASK(server, .most_reply_size = 5).outcome, FETCH_SUCCEEDED);
 }
 
+TEST(a_reply_of_over_16_mib_is_refused)
+{
+    for (int size = 16 * MIB; size <= (int)(16 * MIB + 1); size++) {
+        struct server *server = start(arena_format(
+            test_arena, "HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%*s", size, size, ""));
+        CHECK_INTEGER(ASK(server, .body = {0}).outcome,
+                      size == 16 * MIB ? FETCH_SUCCEEDED : FETCH_IMPOSSIBLE);
+    }
+}
+
+TEST(over_64_kib_of_headers_are_refused)
+{
+    static const char form[] = "HTTP/1.1 200 OK\r\nContent-Length: 0\r\nX: %0*d\r\n\r\n";
+    int room = (int)(64 * KIB - strlen(form) + strlen("%0*d"));
+    struct server *server = start(arena_format(test_arena, form, room, 0));
+    CHECK_INTEGER(ASK(server, .body = {0}).outcome, FETCH_SUCCEEDED);
+    server = start(arena_format(test_arena, form, room + 1, 0));
+    CHECK_TEXT(ASK(server, .body = {0}).error, "the reply's headers are larger than 64 KiB");
+}
+
 TEST(silence_ends_in_a_timeout_or_when_the_errand_is_abandoned)
 {
     struct server *server = start(SILENCE);

@@ -68,6 +68,27 @@ TEST(a_ticket_has_the_first_reason_that_holds)
     CHECK_INTEGER(state->accounts.count, 1);
 }
 
+/* The members of record 1, with that many sources, numbered from `first` and 100 bytes long. */
+static const char *with_sources(int first, int count)
+{
+    struct buffer *sources = buffer_new(test_arena);
+    for (int i = 0; i < count; i++)
+        buffer_format(sources, "%s'%0100d'", i ? "," : "", first + i);
+    return arena_format(test_arena, "'id':1,'source':[%s]", buffer_text(sources));
+}
+
+TEST(an_account_remembers_its_latest_200_sources_and_a_note_lists_the_first_few)
+{
+    begin();
+    decide(with_sources(0, 100));
+    const char *note = ((struct lead_ticket *)state->tickets.items[0])->note;
+    CHECK(strstr(note, "00009") && !strstr(note, "00010"));
+    decide(with_sources(100, 100));
+    decide(with_sources(200, 1));
+    CHECK_TEXT(decide(with_sources(1, 1)), "processed");
+    CHECK_TEXT(decide(with_sources(0, 1)), "new_source");
+}
+
 TEST(an_absent_field_changes_nothing)
 {
     begin();
