@@ -20,6 +20,9 @@ struct bytes {
     size_t size;
 };
 
+/* The bytes that a variable is made of, as for a map's key. */
+#define BYTES_IN(variable) ((struct bytes){(const char *)&(variable), sizeof(variable)})
+
 static inline struct bytes bytes_of(const char *text)
 {
     return (struct bytes){text, strlen(text)};

@@ -20,7 +20,7 @@ struct uuid scheduling_job_id(struct uuid timer_id, int64_t tick_us)
         struct uuid timer_id;
         int64_t tick_us;
     } tick = {timer_id, (int64_t)htole64((uint64_t)tick_us)};
-    struct digest hash = crypto_sha256((struct bytes){(const char *)&tick, sizeof tick});
+    struct digest hash = crypto_sha256(BYTES_IN(tick));
     struct uuid id;
     memcpy(&id, &hash, sizeof id);
     for (int i = 0; i < 6; i++)

@@ -62,12 +62,11 @@ void deliveries_run(struct batch *batch)
     struct map *claimed = map_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++) {
         struct job *job = batch->jobs[i];
-        struct bytes key = {(const char *)&job->id, sizeof job->id};
         endpoints[i] = db_uuid(db_row(rows, i), "endpoint_id");
-        if (!map_get(claimed, key))
+        if (!map_get(claimed, BYTES_IN(job->id)))
             compare_with_row(job, db_row(rows, i));
         if (job->verdict == JOB_PERFORM)
-            map_put(claimed, key, job);
+            map_put(claimed, BYTES_IN(job->id), job);
     }
     endpoints_load(batch, endpoints);
 

@@ -20,11 +20,6 @@ struct arrival {
     struct jira_report report;
 };
 
-static struct bytes key_of(const struct uuid *id)
-{
-    return (struct bytes){(const char *)id, sizeof *id};
-}
-
 static struct map *load_sites(struct event_log *log, bool is_polled)
 {
     struct batch *batch = log->batch;
@@ -46,7 +41,7 @@ static struct map *load_sites(struct event_log *log, bool is_polled)
         struct site *site = ARENA_NEW(batch->arena, struct site);
         *site = (struct site){db_uuid(row, "tenant_id"), db_text(row, "start_field"),
                               db_boolean(row, is_polled ? "takes_polled" : "takes_webhooks")};
-        map_put(sites, key_of(&id), site);
+        map_put(sites, BYTES_IN(id), site);
     }
     return sites;
 }
@@ -125,7 +120,7 @@ static void run(struct batch *batch, bool is_polled)
     size_t report_count = 0;
     for (size_t i = 0; i < log->count; i++) {
         struct event *event = arrivals[i].event = &log->events[i];
-        const struct site *site = map_get(sites, key_of(&event->connection_id));
+        const struct site *site = map_get(sites, BYTES_IN(event->connection_id));
         if (!site || !uuid_equal(site->tenant_id, event->tenant_id))
             continue;
         arrivals[i].site = site;

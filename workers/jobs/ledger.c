@@ -10,11 +10,6 @@
 
 #define LONGEST_ERROR (8 * KIB)
 
-static struct bytes key_of(const struct uuid *id)
-{
-    return (struct bytes){(const char *)id, sizeof *id};
-}
-
 static void put_missing(struct arena *arena, struct db_rows *rows, const struct job *job)
 {
     db_put_uuid(rows, "id", job->id);
@@ -48,7 +43,7 @@ static struct map *rows_by_id(struct batch *batch, const struct db_result *resul
     for (size_t i = 0; i < result->row_count; i++) {
         rows[i] = db_row(result, i);
         struct uuid id = db_uuid(rows[i], "id");
-        map_put(map, key_of(&id), &rows[i]);
+        map_put(map, BYTES_IN(id), &rows[i]);
     }
     return map;
 }
@@ -79,16 +74,16 @@ void ledger_claim(struct batch *batch)
     struct map *claimed = map_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++) {
         struct job *job = batch->jobs[i];
-        const struct db_row *row = map_get(rows, key_of(&job->id));
+        const struct db_row *row = map_get(rows, BYTES_IN(job->id));
         if (!row && job->has_row)
             verdict_give_up(job, "its row is gone from hookfleet.jobs");
         else if (!row)
             verdict_give_up(job,
                             arena_format(batch->arena, "there is no tenant \"%s\"", job->tenant));
-        else if (!map_get(claimed, key_of(&job->id)))
+        else if (!map_get(claimed, BYTES_IN(job->id)))
             judge(job, *row);
         if (job->verdict == JOB_PERFORM)
-            map_put(claimed, key_of(&job->id), job);
+            map_put(claimed, BYTES_IN(job->id), job);
     }
 }
 
@@ -153,7 +148,7 @@ void ledger_review(struct batch *batch)
 {
     struct map *cancelled = rows_by_id(batch, send_ids(batch, sql_find_cancelled_jobs, false));
     for (size_t i = 0; i < batch->count; i++)
-        if (map_get(cancelled, key_of(&batch->jobs[i]->id)))
+        if (map_get(cancelled, BYTES_IN(batch->jobs[i]->id)))
             batch->jobs[i]->verdict = JOB_SUCCEEDED;
 }
 

@@ -90,10 +90,9 @@ static bool load(struct scan *scan)
 static bool is_repeat(struct scan *scan, const char *text)
 {
     struct digest digest = crypto_sha256(bytes_of(text));
-    struct bytes key = {(const char *)&digest, sizeof digest};
-    if (map_get(scan->met, key))
+    if (map_get(scan->met, BYTES_IN(digest)))
         return true;
-    map_put(scan->met, key, scan);
+    map_put(scan->met, BYTES_IN(digest), scan);
     return false;
 }
 

@@ -24,11 +24,6 @@ struct webhook {
     struct webhook_body body;
 };
 
-static struct bytes key_of(const struct uuid *id)
-{
-    return (struct bytes){(const char *)id, sizeof *id};
-}
-
 static struct connection *read_connection(struct arena *arena, struct db_row row)
 {
     struct connection *connection = ARENA_NEW(arena, struct connection);
@@ -58,7 +53,7 @@ static struct map *load_connections(struct event_log *log)
     struct map *connections = map_new(batch->arena);
     for (size_t i = 0; i < rows->row_count; i++) {
         struct uuid id = db_uuid(db_row(rows, i), "id");
-        map_put(connections, key_of(&id), read_connection(batch->arena, db_row(rows, i)));
+        map_put(connections, BYTES_IN(id), read_connection(batch->arena, db_row(rows, i)));
     }
     return connections;
 }
@@ -66,7 +61,7 @@ static struct map *load_connections(struct event_log *log)
 static void identify(struct arena *arena, struct webhook *webhook, const struct map *connections)
 {
     struct event *event = webhook->event;
-    const struct connection *connection = map_get(connections, key_of(&event->connection_id));
+    const struct connection *connection = map_get(connections, BYTES_IN(event->connection_id));
     if (!connection || !uuid_equal(connection->tenant_id, event->tenant_id))
         return;
     webhook->connection = connection;
