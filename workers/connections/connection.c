@@ -4,6 +4,7 @@
 #include "common/base/utf8.h"
 #include "common/observe/connection_moves.h"
 #include "workers/connections/connection.sql.h"
+#include "workers/loop/verdict.h"
 #include "workers/notifications.h"
 
 #define LONGEST_REASON KIB
@@ -40,6 +41,18 @@ bool connection_lock(struct db_transaction *transaction, const char *tenant, str
         .run_has_lapsed = db_boolean(row, "run_has_lapsed"),
     };
     return connection_state_parse(db_text(row, "status"), &connection->state);
+}
+
+struct db_transaction *connection_begin(struct errand *errand, struct connection *connection)
+{
+    struct db_transaction *transaction = db_begin(errand->pool, errand->arena);
+    struct uuid id;
+    if (uuid_parse(json_get_text(errand->job->args, "connectionId"), &id) &&
+        connection_lock(transaction, errand->job->tenant, id, connection))
+        return transaction;
+    if (errand_commit(errand, transaction))
+        verdict_give_up(errand->job, "args.connectionId names no connection of this tenant");
+    return NULL;
 }
 
 bool connection_is_live(const struct connection *connection)

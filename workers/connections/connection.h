@@ -4,6 +4,7 @@
 #include "common/base/json.h"
 #include "common/db/db.h"
 #include "common/rules/connection_state.h"
+#include "workers/job_types.h"
 
 /* The cause of an ERROR that ends as soon as the service accepts the connection's credentials. */
 #define CONNECTION_KEY_REJECTED "credentials_rejected"
@@ -30,6 +31,12 @@ struct connection {
  */
 MUST_CHECK bool connection_lock(struct db_transaction *transaction, const char *tenant,
                                 struct uuid id, struct connection *connection);
+
+/*
+ * Begins a transaction that has locked the connection in the job's `args.connectionId`. NULL, with
+ * the job's verdict given, if it cannot.
+ */
+struct db_transaction *connection_begin(struct errand *errand, struct connection *connection);
 
 /* Whether it is authorized, and neither paused nor on its way out. */
 bool connection_is_live(const struct connection *connection);

@@ -28,15 +28,6 @@ const char *connection_run_breaker(const struct connection_run *run)
     return is_test(run) ? NULL : run->breaker;
 }
 
-bool connection_run_commit(struct connection_run *run, struct db_transaction *transaction)
-{
-    struct error error;
-    if (db_commit(transaction, &error))
-        return true;
-    verdict_blame_store(run->errand->job, run->errand->arena, &error);
-    return false;
-}
-
 /* Ends a run that has nothing to do. To someone who waits for it, that is a failure. */
 static void skip(struct connection_run *run, const char *reason)
 {
@@ -104,13 +95,6 @@ static bool open_secret(struct connection_run *run, struct db_transaction *trans
 static bool admit(struct connection_run *run, struct db_transaction *transaction)
 {
     struct job *job = run->errand->job;
-    struct uuid id;
-    if (!uuid_parse(json_get_text(job->args, "connectionId"), &id) ||
-        !connection_lock(transaction, job->tenant, id, &run->connection)) {
-        if (!db_failed(transaction))
-            verdict_give_up(job, "args.connectionId names no connection of this tenant");
-        return false;
-    }
     const char *obstacle = find_obstacle(run);
     if (!obstacle && run->task->excuse)
         obstacle = run->task->excuse(run, transaction);
@@ -121,8 +105,8 @@ static bool admit(struct connection_run *run, struct db_transaction *transaction
 
     if (is_test(run))
         return true;
-    run->breaker =
-        arena_format(run->errand->arena, "%s:%s", run->connection.integration, uuid_text(id).text);
+    run->breaker = arena_format(run->errand->arena, "%s:%s", run->connection.integration,
+                                uuid_text(run->connection.id).text);
     if (run->connection.run_has_lapsed && !uuid_equal(run->connection.run_job_id, job->id))
         claim_end_orphan(transaction, &run->connection);
     claim_take(transaction, &run->connection, job->id, run->token);
@@ -139,7 +123,7 @@ struct db_transaction *connection_run_begin(struct connection_run *run, struct a
     struct db_transaction *transaction = db_begin(errand->pool, arena);
     struct connection now;
     if (!connection_lock(transaction, errand->job->tenant, run->connection.id, &now)) {
-        if (connection_run_commit(run, transaction))
+        if (errand_commit(run->errand, transaction))
             verdict_give_up(errand->job, "the connection no longer exists");
         return NULL;
     }
@@ -225,7 +209,7 @@ static void conclude(struct connection_run *run)
     }
     /* The connection's ERROR tells of a rejected key; a dead job for each tick would add nothing.
      */
-    if (connection_run_commit(run, transaction) && run->rejection && !errand->job->has_row)
+    if (errand_commit(run->errand, transaction) && run->rejection && !errand->job->has_row)
         errand->job->verdict = JOB_SUCCEEDED;
     else
         complete_result(run);
@@ -242,9 +226,9 @@ void connection_run(struct errand *errand, const struct connection_task *task)
     if (task->kind == CONNECTION_TASK_SYNC)
         json_object_set_new(run.result, "issuesProcessed", json_integer(0));
 
-    struct db_transaction *transaction = db_begin(errand->pool, errand->arena);
-    bool is_admitted = admit(&run, transaction);
-    if (connection_run_commit(&run, transaction) && is_admitted) {
+    struct db_transaction *transaction = connection_begin(errand, &run.connection);
+    bool is_admitted = transaction && admit(&run, transaction);
+    if (transaction && errand_commit(errand, transaction) && is_admitted) {
         task->work(&run);
         conclude(&run);
     } else {

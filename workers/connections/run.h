@@ -25,8 +25,7 @@ struct connection_run {
     json_t *result;
 
     /* For `work` to set. Any other failure is the job's verdict, through loop/verdict.h. */
-    const char
-        *rejection; /* why the service refused the credentials: see connection_raise_error() */
+    const char *rejection; /* why the service refused the credentials */
 
     /* Private. */
     const struct connection_task *task;
@@ -43,8 +42,7 @@ struct connection_task {
     } kind;
     const char *secret; /* the name of the one it needs, if any. Each use is audited */
     bool needs_polling;
-    bool
-        ticks_often; /* so a tick neither waits for another run nor goes to the dead-letter queue */
+    bool ticks_often; /* so a tick neither waits for another run nor is ever buried */
 
     /* Optional. Why there is nothing to do, or NULL. It is asked with the connection locked. */
     const char *(*excuse)(struct connection_run *run, struct db_transaction *transaction);
@@ -68,10 +66,6 @@ struct db_transaction *connection_run_begin(struct connection_run *run, struct a
 
 /* The name of the connection's circuit breaker, for fetch(); NULL for a test, which bypasses it. */
 const char *connection_run_breaker(const struct connection_run *run);
-
-/* Commits, or else gives the job the verdict that the failure calls for. */
-MUST_CHECK bool connection_run_commit(struct connection_run *run,
-                                      struct db_transaction *transaction);
 
 #define CONNECTION_JOB_TYPE(type_name, type_perform)                                               \
     {                                                                                              \

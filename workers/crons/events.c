@@ -43,11 +43,8 @@ static bool retry_batch(struct errand *errand, struct arena *arena, struct retry
     db_send_rows(transaction, sql_count_event_retries, retried, NULL);
     db_send_rows(transaction, sql_give_up_on_events, spent, NULL);
 
-    struct error error;
-    if (!db_commit(transaction, &error)) {
-        verdict_blame_store(errand->job, errand->arena, &error);
+    if (!errand_commit(errand, transaction))
         return false;
-    }
     tally->retried += db_rows_count(retried);
     tally->given_up += db_rows_count(spent);
     return dead->row_count == RETRY_BATCH;

@@ -4,6 +4,7 @@
 #include "workers/jira/events.h"
 #include "workers/jira/harvest.sql.h"
 #include "workers/jira/store.h"
+#include "workers/loop/verdict.h"
 
 enum {
     FULL_COUNT = 1000,
@@ -91,7 +92,7 @@ bool jira_harvest_store(struct jira_harvest *harvest,
             also(transaction, context);
             lost_race = !db_wait(transaction) && transaction->error.kind == ERROR_CONFLICT &&
                         races < MOST_RACES;
-            is_stored = !lost_race && connection_run_commit(run, transaction);
+            is_stored = !lost_race && errand_commit(run->errand, transaction);
         }
         arena_release(&arena);
         if (!lost_race)

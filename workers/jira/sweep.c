@@ -116,7 +116,7 @@ static bool compare_some(struct sweep *sweep, struct arena *arena, const char **
         transaction, sql_list_sweepable_tasks,
         DB_ARGUMENTS({"connection_id", uuid_text(run->connection.id).text}, {"after", *after},
                      {"projects", projects ? json_text(arena, projects) : "[]"}));
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return false;
 
     const char *id = NULL;

@@ -80,7 +80,7 @@ static bool load(struct sync *sync)
         db_send(transaction, sql_read_jira_sync,
                 DB_ARGUMENTS({"connection_id", uuid_text(run->connection.id).text},
                              {"scope", sync->scope}));
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return false;
     const char *scan = db_text(db_row(found, 0), "scan");
     sync->cursor_us = db_integer(db_row(found, 0), "cursor_us");

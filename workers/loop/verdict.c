@@ -75,3 +75,12 @@ void verdict_blame_store(struct job *job, struct arena *arena, const struct erro
     else
         verdict_fail(job, cause);
 }
+
+bool errand_commit(struct errand *errand, struct db_transaction *transaction)
+{
+    struct error error;
+    if (db_commit(transaction, &error))
+        return true;
+    verdict_blame_store(errand->job, errand->arena, &error);
+    return false;
+}

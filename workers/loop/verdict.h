@@ -1,7 +1,7 @@
 /* The retry policy: what becomes of a job that did not succeed. `cause` must outlive the job. */
 #pragma once
 
-#include "common/queue/job.h"
+#include "workers/job_types.h"
 
 enum {
     MOST_CRASHES = 4,
@@ -21,6 +21,9 @@ void verdict_give_up(struct job *job, const char *cause);
 
 /* For a transaction that failed: snoozes the job if that was not its fault, and else fails it. */
 void verdict_blame_store(struct job *job, struct arena *arena, const struct error *error);
+
+/* Commits, or else gives the errand's job the verdict that the failure calls for. */
+MUST_CHECK bool errand_commit(struct errand *errand, struct db_transaction *transaction);
 
 /* The wait after that many failures: doubling up to a cap, less up to half of it at random. */
 int64_t verdict_backoff_ms(int failures);

@@ -10,28 +10,6 @@
 #include "workers/nango/bond.h"
 #include "workers/nango/client.h"
 
-static bool commit(struct errand *errand, struct db_transaction *transaction)
-{
-    struct error error;
-    if (db_commit(transaction, &error))
-        return true;
-    verdict_blame_store(errand->job, errand->arena, &error);
-    return false;
-}
-
-/* NULL, with the job's verdict given, unless its connection is now locked. */
-static struct db_transaction *begin(struct errand *errand, struct connection *connection)
-{
-    struct db_transaction *transaction = db_begin(errand->pool, errand->arena);
-    struct uuid id;
-    if (uuid_parse(json_get_text(errand->job->args, "connectionId"), &id) &&
-        connection_lock(transaction, errand->job->tenant, id, connection))
-        return transaction;
-    if (commit(errand, transaction))
-        verdict_give_up(errand->job, "args.connectionId names no connection of this tenant");
-    return NULL;
-}
-
 /* The result holds the link sealed, for the call that waits: see ingress/api/await.h. */
 static json_t *store_link(struct db_transaction *transaction, const struct connection *connection,
                           const struct nango_link *link)
@@ -62,23 +40,24 @@ void nango_authorize_perform(struct errand *errand)
 {
     struct job *job = errand->job;
     struct connection connection;
-    struct db_transaction *transaction = begin(errand, &connection);
+    struct db_transaction *transaction = connection_begin(errand, &connection);
     if (!transaction)
         return;
     struct nango_bond bond = nango_bond_read(transaction, &connection);
-    if (!commit(errand, transaction) || !bond.provider_key ||
+    if (!errand_commit(errand, transaction) || !bond.provider_key ||
         connection.state == CONNECTION_DISCONNECTED)
         return;
 
     struct nango nango = {errand, errand->arena, bond.provider_key, .is_awaited = true};
     struct nango_link link;
     bool has_link = nango_make_link(&nango, connection.id, bond.nango_id, &link);
-    if ((!has_link && job->verdict != JOB_DEAD) || !(transaction = begin(errand, &connection)))
+    if ((!has_link && job->verdict != JOB_DEAD) ||
+        !(transaction = connection_begin(errand, &connection)))
         return;
     json_t *result =
         json_keep(errand->arena, has_link ? store_link(transaction, &connection, &link)
                                           : refuse_link(transaction, &connection, job));
-    if (!commit(errand, transaction))
+    if (!errand_commit(errand, transaction))
         return;
     job->verdict = JOB_SUCCEEDED;
     job->result = json_text(errand->arena, result);
@@ -105,9 +84,10 @@ static void test(struct connection_run *run)
     struct nango nango = {errand, errand->arena, bond.provider_key, .is_awaited = true};
     const char *nango_id = bond.nango_id, *problem;
     struct connection now;
-    if (!connection_run_commit(run, transaction) || !bond.provider_key ||
+    if (!errand_commit(run->errand, transaction) || !bond.provider_key ||
         (!nango_id && !find_tagged(run, &nango, &nango_id)) ||
-        !nango_get_connection(&nango, nango_id, &problem) || !(transaction = begin(errand, &now)))
+        !nango_get_connection(&nango, nango_id, &problem) ||
+        !(transaction = connection_begin(errand, &now)))
         return;
 
     if (!bond.nango_id)
@@ -116,7 +96,7 @@ static void test(struct connection_run *run)
         connection_raise_error(transaction, &now, NANGO_AUTHORIZATION_LOST, problem);
     else
         connection_clear_error(transaction, &now, NANGO_AUTHORIZATION_LOST);
-    if (commit(errand, transaction) && problem)
+    if (errand_commit(errand, transaction) && problem)
         verdict_give_up(errand->job, problem);
 }
 
@@ -139,7 +119,7 @@ void nango_revoke_perform(struct errand *errand)
     const struct db_result *holder =
         db_send(transaction, sql_find_holder,
                 DB_ARGUMENTS({"nango_id", nango_id}, {"provider_key", nango.provider_key}));
-    if (commit(errand, transaction) && holder->row_count == 0)
+    if (errand_commit(errand, transaction) && holder->row_count == 0)
         nango_delete_connection(&nango, nango_id);
 }
 
@@ -179,7 +159,7 @@ void nango_authorizations_perform(struct errand *errand)
 {
     struct db_transaction *transaction = db_begin(errand->pool, errand->arena);
     const struct db_result *pending = db_send(transaction, sql_find_pending_connections, NULL);
-    if (!commit(errand, transaction))
+    if (!errand_commit(errand, transaction))
         return;
 
     json_t *counts = json_keep(
@@ -194,7 +174,7 @@ void nango_authorizations_perform(struct errand *errand)
         }
         transaction = db_begin(errand->pool, errand->arena);
         const char *done = settle(transaction, row, tagged);
-        if (!commit(errand, transaction))
+        if (!errand_commit(errand, transaction))
             return;
         if (done)
             json_object_set_new(counts, done, json_integer(json_get_integer(counts, done) + 1));

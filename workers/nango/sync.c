@@ -149,13 +149,13 @@ static bool read_page(struct reading *reading, struct arena *arena)
     reading->position = read_position(reading, transaction);
     if (!text_equal(reading->position.basis, from.basis)) {
         reading->landmark = NULL;
-        return connection_run_commit(run, transaction) && reading->position.type_id;
+        return errand_commit(run->errand, transaction) && reading->position.type_id;
     }
     reading->position.cursor = page.cursor ? page.cursor : reading->position.cursor;
     struct record_effects effects =
         records_decide(arena, fields_parse(arena, reading->position.fields), page.records);
     struct tally tally = persist(reading, transaction, effects);
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return false;
 
     count(run, "issuesProcessed", effects.accepted);
@@ -174,7 +174,7 @@ static void read_model(struct connection_run *run, const char *model)
     struct db_transaction *transaction = connection_run_begin(run, &arenas[0]);
     if (transaction)
         reading.position = read_position(&reading, transaction);
-    bool more = transaction && connection_run_commit(run, transaction) && reading.position.type_id;
+    bool more = transaction && errand_commit(run->errand, transaction) && reading.position.type_id;
     for (int turn = 1; more; turn = !turn) {
         more = read_page(&reading, &arenas[turn]);
         arena_release(&arenas[!turn]);
@@ -191,7 +191,7 @@ static void report_rejections(struct connection_run *run)
         arena, "sent records that do not fit their type: %s. Its rejected-records say why",
         json_text(arena, json_object_get(run->result, "rejected")));
     nango_notify(transaction, &run->connection, "connection.records_rejected", news);
-    if (connection_run_commit(run, transaction))
+    if (errand_commit(run->errand, transaction))
         json_object_set_new(run->result, "status", json_string("partial"));
 }
 

@@ -53,7 +53,7 @@ static void scan_to_present(struct connection_run *run, const char *begin_sql,
         return;
     const struct db_result *begun =
         pancake_state_send(transaction, &run->connection, begin_sql, NULL);
-    if (!connection_run_commit(run, transaction) || begun->row_count == 0)
+    if (!errand_commit(run->errand, transaction) || begun->row_count == 0)
         return;
     plan.from_us = db_integer(db_row(begun, 0), "from_us");
     plan.to_us = clock_now_us() + LOOK_AHEAD_US;

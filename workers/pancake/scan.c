@@ -5,6 +5,7 @@
 #include "common/base/map.h"
 #include "common/db/rows.h"
 #include "common/queue/outbox.h"
+#include "workers/loop/verdict.h"
 #include "workers/pancake/client.h"
 #include "workers/pancake/record.h"
 #include "workers/pancake/scan.sql.h"
@@ -65,7 +66,7 @@ static bool load(struct scan *scan)
         return false;
     const struct db_result *state =
         pancake_state_send(transaction, &run->connection, sql_read_scan, NULL);
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return false;
 
     scan->tags = read_json(arena, db_text(db_row(state, 0), "tags"));
@@ -205,7 +206,7 @@ static bool store_page(struct scan *scan, struct page *page, bool is_broken)
     if (!page->progress.cursor && scan->plan->finish_sql)
         pancake_state_send(transaction, &run->connection, scan->plan->finish_sql,
                            DB_ARGUMENTS({"began_at", clock_text(page->progress.began_us).text}));
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return false;
 
     scan->progress = page->progress;

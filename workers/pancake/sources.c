@@ -1,5 +1,6 @@
 #include "workers/pancake/sources.h"
 
+#include "workers/loop/verdict.h"
 #include "workers/pancake/client.h"
 #include "workers/pancake/sources.sql.h"
 #include "workers/pancake/state.h"
@@ -56,7 +57,7 @@ json_t *pancake_sync_tags(struct connection_run *run)
     }
     pancake_state_send(transaction, &run->connection, sql_store_tags,
                        DB_ARGUMENTS({"tags", json_text(arena, tags)}));
-    return connection_run_commit(run, transaction) ? tags : NULL;
+    return errand_commit(run->errand, transaction) ? tags : NULL;
 }
 
 static void sync_sources(struct connection_run *run)
@@ -70,7 +71,7 @@ static void sync_sources(struct connection_run *run)
     pancake_state_send(transaction, &run->connection, sql_store_sources,
                        DB_ARGUMENTS({"sources", json_text(arena, sources)}));
     pancake_state_send(transaction, &run->connection, sql_note_sources_synced, NULL);
-    if (!connection_run_commit(run, transaction))
+    if (!errand_commit(run->errand, transaction))
         return;
     json_object_set_new(run->result, "sources", json_integer((json_int_t)json_array_size(sources)));
     const json_t *tags = pancake_sync_tags(run);
