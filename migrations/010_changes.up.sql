@@ -156,7 +156,7 @@ CREATE TABLE hookfleet.entities (
     created_at timestamptz NOT NULL DEFAULT now(),
     updated_at timestamptz NOT NULL DEFAULT now(),
     synced_at timestamptz NOT NULL DEFAULT now(),
-    deleted_at timestamptz, -- the row stays, so that its overrides return if the record does
+    deleted_at timestamptz, -- the row stays a while, so that its overrides return if the record does
     integration text COLLATE "C" NOT NULL,
     model text COLLATE "C" NOT NULL,
     source_external_id text COLLATE "C" NOT NULL,
@@ -165,6 +165,7 @@ CREATE TABLE hookfleet.entities (
     UNIQUE (record_type_id, source_external_id, integration, model)
 );
 CREATE INDEX entities_newest ON hookfleet.entities (tenant_id, id);
+CREATE INDEX entities_deleted ON hookfleet.entities (deleted_at) WHERE deleted_at IS NOT NULL;
 CALL hookfleet.open_to_tenants('hookfleet.entities', 'SELECT, UPDATE');
 
 INSERT INTO hookfleet.topics (name, description) VALUES

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { after, afterEach, before, describe, it } from 'node:test';
 
-import { Fleet, Nango, Receiver, draft, nangoError, op, range, recordType, until } from './support/index.js';
+import { Fleet, Nango, Receiver, draft, nangoError, op, range, recordType, runCron, until } from './support/index.js';
 
 const person = (n, more) => ({ id: `${n}`, email: `${n}@example.com`, city: 'Huế', age: n, unmapped: true, ...more });
 

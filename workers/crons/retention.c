@@ -11,6 +11,7 @@ static const struct sweep_rule rules[] = {
     {"rejectedEvents", sql_expire_rejected_events, DAYS(7)},
     {"idempotencyKeys", sql_expire_idempotency_keys, DAYS(1)},
     {"taskImports", sql_expire_task_imports, DAYS(TASK_UNDO_DAYS)},
+    {"deletedEntities", sql_expire_deleted_entities, DAYS(90)},
     {"ticksOfRemovedSchedules", sql_expire_ticks, DAYS(0)},
     {"notifications", sql_expire_notifications, &settings.history_days},
     {"auditEntries", sql_expire_audit_entries, &settings.history_days},

@@ -35,6 +35,11 @@ DELETE FROM hookfleet.task_imports WHERE id = ANY (ARRAY(
     SELECT id FROM hookfleet.task_imports WHERE created_at < now() - make_interval(days => :days)
     LIMIT :most FOR UPDATE SKIP LOCKED))
 
+-- name: expire_deleted_entities
+DELETE FROM hookfleet.entities WHERE id = ANY (ARRAY(
+    SELECT id FROM hookfleet.entities WHERE deleted_at < now() - make_interval(days => :days)
+    LIMIT :most FOR UPDATE SKIP LOCKED))
+
 -- name: expire_ticks
 DELETE FROM hookfleet.ticks WHERE timer_id = ANY (ARRAY(
     SELECT timer_id FROM hookfleet.ticks
