@@ -130,6 +130,9 @@ describe('connections', () => {
     assert.deepEqual(await tested(), [false, 'ERROR']);
     remote.errors = [{ type: 'sync' }];
     assert.deepEqual(await tested(), [true, 'CONNECTED']);
+    nango.intercept = () => nangoError(400, 'unknown_provider_config');
+    assert.deepEqual(await tested(), [false, 'CONNECTED']);
+    nango.intercept = () => undefined;
     nango.connections.delete(remote.id);
     assert.deepEqual(await tested(), [false, 'ERROR']);
 

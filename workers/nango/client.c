@@ -99,6 +99,14 @@ static bool is_missing(const struct answer *answer)
            (answer->reply.status == 404 && answer->code);
 }
 
+/* Whether the request was wrong, which no new authorization would mend. */
+static bool blames_us(const struct answer *answer)
+{
+    return text_equal(answer->code, "unknown_provider_config") ||
+           text_equal(answer->code, "invalid_query_params") ||
+           text_equal(answer->code, "invalid_uri_params");
+}
+
 bool nango_make_link(const struct nango *nango, struct uuid connection_id, const char *nango_id,
                      struct nango_link *link)
 {
@@ -139,7 +147,7 @@ bool nango_get_connection(const struct nango *nango, const char *nango_id, const
     *problem = NULL;
     if (is_missing(&answer))
         *problem = "Nango no longer has it; authorize it again";
-    else if (answer.reply.status == 424 || answer.reply.status == 400)
+    else if (answer.reply.status == 424 || (answer.reply.status == 400 && !blames_us(&answer)))
         *problem = stale;
     const json_t *errors = json_object_get(answer.body, "errors");
     for (size_t i = 0; i < json_array_size(errors); i++)
