@@ -149,8 +149,31 @@ describe('synced entities', () => {
   });
 
   it('asks for smaller pages when records are large', async () => {
-    const { sync } = await crm(range(300).map((n) => person(n, { unmapped: 'x'.repeat(15_000) })));
-    assert.equal((await sync()).created, 300);
+    const { sync } = await crm(range(120).map((n) => person(n, { unmapped: 'x'.repeat(45_000) })));
+    assert.equal((await sync()).created, 120);
+  });
+
+  it('keeps the values of records that Nango has pruned, and follows their deletion', async () => {
+    const { api, path, type, remote, sync, entities } = await crm([person(1), person(2)]);
+    await sync();
+    remote.remove('Contact', '2');
+    remote.model('Contact').prune();
+    await api.post(`${await draft(api, type, op.add('note'))}/merge`);
+    assert.equal((await sync()).status, 'success');
+    assert.deepEqual(Object.values(await entities()).map((each) => [each.sourceExternalId, each.attributes.city]), [['1', 'Huế']]);
+    assert.deepEqual(await api.get(`${path}/rejected-records`), []);
+  });
+
+  it('purges an entity 90 days after its record was deleted', async () => {
+    const { id, remote, sync } = await crm([person(89), person(91), person(100)]);
+    await sync();
+    for (const n of ['89', '91']) remote.remove('Contact', n);
+    await sync();
+    await fleet.sql(`UPDATE hookfleet.entities SET deleted_at = deleted_at - age * interval '1 day'
+      FROM generate_series(89, 100) AS age WHERE connection_id = '${id}' AND source_external_id = age::text`);
+    await runCron(fleet.operator, 'retention', '/fleet/crons');
+    const left = `SELECT source_external_id FROM hookfleet.entities WHERE connection_id = '${id}' ORDER BY 1`;
+    assert.equal(await fleet.sql(left), '100\n89');
   });
 
   it('resumes after its worker is killed, with none lost or doubled', async () => {

@@ -17,7 +17,7 @@ enum {
     TIMEOUT_MS = 20000,
     CONNECTIONS_PER_PAGE = 500,
     MOST_CONNECTION_PAGES = 1000,
-    RECORDS_PER_PAGE = 1000,
+    RECORDS_PER_PAGE = 100, /* recent versions refuse more */
 };
 
 struct call {

@@ -20,6 +20,13 @@ static bool is_deleted(const json_t *record)
     return action && strcasecmp(action, "DELETED") == 0;
 }
 
+/* Nango empties a record that has not changed for 30 days, which says nothing of its source. */
+static bool is_pruned(const json_t *record)
+{
+    return json_get_text(json_object_get(record, "_nango_metadata"), "pruned_at") &&
+           !is_deleted(record);
+}
+
 /* NULL, with `misfit` set, unless every field fits. */
 static json_t *shape(struct arena *arena, struct fields fields, const json_t *record,
                      const char **misfit)
@@ -60,6 +67,8 @@ struct record_effects records_decide(struct arena *arena, struct fields fields,
     struct map *by_id = map_new(arena);
     for (size_t i = 0; i < json_array_size(records); i++) {
         const json_t *record = json_array_get(records, i);
+        if (is_pruned(record))
+            continue;
         const char *id = external_id(arena, record);
         struct record_effect *effect = map_get(by_id, bytes_of(id));
         if (!effect) {

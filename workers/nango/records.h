@@ -14,7 +14,7 @@ struct record_effect {
 struct record_effects {
     struct record_effect *items;
     size_t count;
-    size_t accepted, rejected; /* records, repeats included */
+    size_t accepted, rejected; /* records, with repeats and without those that Nango has pruned */
 };
 
 struct record_effects records_decide(struct arena *arena, struct fields fields,

@@ -23,7 +23,13 @@ class Model {
     if (earlier !== undefined) this.log[earlier] = null;
     const action = deletes ? 'DELETED' : earlier === undefined ? 'ADDED' : 'UPDATED';
     this.positions.set(record.id, this.log.length);
-    this.log.push({ ...record, _nango_metadata: { last_action: action, cursor: cursorAt(this.log.length + 1) } });
+    this.log.push({ ...record, _nango_metadata: { last_action: action, pruned_at: null, cursor: cursorAt(this.log.length + 1) } });
+  }
+
+  /** What becomes of records that have not changed for 30 days. */
+  prune() {
+    const pruned = { pruned_at: new Date().toISOString() };
+    this.log = this.log.map((record) => record && { id: record.id, _nango_metadata: { ...record._nango_metadata, ...pruned } });
   }
 
   page(start, limit) {
@@ -118,6 +124,7 @@ export class Nango extends Receiver {
   #records({ headers, query: { model, cursor, limit = 100 } }) {
     const connection = this.#find(headers['connection-id'], headers['provider-config-key']);
     if (!connection) return nangoError(400, 'unknown_connection');
+    if (limit > 100) return nangoError(400, 'invalid_query_params');
     const start = cursor ? positionOf(cursor) : 0;
     if (Number.isNaN(start)) return nangoError(500, 'server_error');
     return json(200, connection.model(model).page(start, Math.min(limit, this.mostPerPage)));
