@@ -191,6 +191,15 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.equal(await taskCount(jira, "assignee_ids = '{bob}'"), 10);
   });
 
+  it('fails a sync whose pages never end, and keeps what it read', async (t) => {
+    const { api, jira, site } = await connectTo(t, 'cloud', []);
+    const issues = smallIssues(2);
+    site.interfere = () => ({ status: 200, body: JSON.stringify({ issues, nextPageToken: `fresh-${site.searches.length}` }) });
+    await jira.sync();
+    await until('the failure', async () => (await api.get(`/integrations/${jira.id}`)).statusReason === "Jira's search repeats its pages");
+    assert.equal(await taskCount(jira), 2);
+  });
+
   it('makes a run partial for one bad issue, which goes to the dead-letter queue', async (t) => {
     const issues = [issue(1, 'ann', { hours: 1 }), issue(2, 'ann', { updated: 'never' }), issue(3, 'ann', { hours: 1 })];
     const { api, ann, jira } = await connectTo(t, 'cloud', issues);
