@@ -58,6 +58,19 @@ bool queue_has_work(struct queue queue, bool *has_work, struct error *error)
     return found != NULL;
 }
 
+bool queue_lag_for(struct queue queue, const char *tenant, int64_t *seconds, struct error *error)
+{
+    struct arena arena = {0};
+    const char *lanes = queue_key(&arena, queue, "lanes");
+    const redisReply *lane = redis_run(
+        queue.redis, redis_command(&arena, lanes, REDIS_WORDS("HEXISTS", lanes, tenant)), error);
+    const json_t *stats = lane && lane->integer ? queue_stats_of(queue, &arena, error) : NULL;
+    bool is_known = stats || (lane && !lane->integer);
+    *seconds = json_get_integer(stats, "oldestAgeSeconds");
+    arena_release(&arena);
+    return is_known;
+}
+
 static json_int_t jobs_in(const json_t *lane)
 {
     return json_get_integer(lane, "admitted") + json_get_integer(lane, "waiting");

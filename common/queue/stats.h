@@ -13,6 +13,10 @@ json_t *queue_stats_of(struct queue queue, struct arena *arena, struct error *er
 /* Whether any job is ready, running or waiting. It costs far less than counting them. */
 MUST_CHECK bool queue_has_work(struct queue queue, bool *has_work, struct error *error);
 
+/* How long the tenant's jobs may have waited: `oldestAgeSeconds`, or 0 if it has none there. */
+MUST_CHECK bool queue_lag_for(struct queue queue, const char *tenant, int64_t *seconds,
+                              struct error *error);
+
 /*
  * The `most` lanes with the most jobs, of all queues: queue, tenant, lane (null for the tenant's
  * own), admitted and waiting. NULL on failure.

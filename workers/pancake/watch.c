@@ -2,7 +2,7 @@
 
 #include "common/base/clock.h"
 #include "common/base/log.h"
-#include "workers/crons/runs.h"
+#include "common/queue/stats.h"
 #include "workers/loop/verdict.h"
 #include "workers/notifications.h"
 #include "workers/pancake/state.h"
@@ -15,14 +15,15 @@ enum {
 };
 
 static void start_outage_if_silent(struct db_transaction *transaction,
-                                   const struct connection *connection)
+                                   const struct connection *connection, const char *heard_until)
 {
     struct arena *arena = transaction->arena;
     int minutes = (int)json_get_integer(connection->config, "outageSilenceMinutes");
     const char *seconds =
         arena_format(arena, "%d", 60 * (minutes ? minutes : USUAL_SILENCE_MINUTES));
     const struct db_result *started = pancake_state_query(
-        transaction, connection, sql_start_outage, DB_ARGUMENTS({"silence_seconds", seconds}));
+        transaction, connection, sql_start_outage,
+        DB_ARGUMENTS({"silence_seconds", seconds}, {"heard_until", heard_until}));
     if (started->row_count == 0)
         return;
 
@@ -43,8 +44,9 @@ static void start_outage_if_silent(struct db_transaction *transaction,
               uuid_text(connection->id).text, "since", since.text);
 }
 
-/* Returns the connection's outage state. */
-static const char *watch(struct db_transaction *transaction, struct connection *connection)
+/* Returns the connection's outage state. The log has every webhook from before `heard_until`. */
+static const char *watch(struct db_transaction *transaction, struct connection *connection,
+                         const char *heard_until)
 {
     bool is_switched_on = pancake_state_open(transaction, connection);
     pancake_state_send(transaction, connection, sql_note_last_webhook, NULL);
@@ -54,10 +56,12 @@ static const char *watch(struct db_transaction *transaction, struct connection *
                  uuid_text(connection->id).text);
     }
     if (is_switched_on)
-        start_outage_if_silent(transaction, connection);
+        start_outage_if_silent(transaction, connection, heard_until);
 
     /* Another cause of ERROR is not overwritten, or the two would take turns notifying. */
-    if (pancake_state_query(transaction, connection, sql_suspect_suspension, NULL)->rows_changed &&
+    if (pancake_state_query(transaction, connection, sql_suspect_suspension,
+                            DB_ARGUMENTS({"heard_until", heard_until}))
+            ->rows_changed &&
         connection->state != CONNECTION_ERROR)
         connection_raise_error(transaction, connection, SUSPENDED,
                                "polling has found new leads for 30 minutes with no webhook; "
@@ -67,19 +71,26 @@ static const char *watch(struct db_transaction *transaction, struct connection *
         "state");
 }
 
-void pancake_watch_run(struct batch *batch)
+void pancake_watch_perform(struct errand *errand)
 {
-    for (size_t i = 0; i < batch->count && !db_failed(batch->transaction); i++) {
-        struct job *job = batch->jobs[i];
-        struct connection connection;
-        struct uuid id;
-        if (!uuid_parse(json_get_text(job->args, "connectionId"), &id) ||
-            !connection_lock(batch->transaction, job->tenant, id, &connection)) {
-            verdict_give_up(job, "args.connectionId names no connection of this tenant");
-            continue;
-        }
-        json_t *result = json_pack("{ss?}", "outageState", watch(batch->transaction, &connection));
-        job->result = json_text(batch->arena, json_keep(batch->arena, result));
+    struct job *job = errand->job;
+    struct error error;
+    int64_t lag_seconds;
+    if (!queue_lag_for((struct queue){errand->redis, QUEUE_EVENTS}, job->tenant, &lag_seconds,
+                       &error)) {
+        verdict_blame_store(job, errand->arena, &error);
+        return;
     }
-    cron_runs_record(batch);
+    struct time_text heard_until =
+        clock_text(clock_now_us() - lag_seconds * MICROSECONDS_PER_SECOND);
+
+    struct connection connection;
+    struct db_transaction *transaction = connection_begin(errand, &connection);
+    if (!transaction)
+        return;
+    json_t *result =
+        json_keep(errand->arena, json_pack("{ss?}", "outageState",
+                                           watch(transaction, &connection, heard_until.text)));
+    if (errand_commit(errand, transaction))
+        job->result = json_text(errand->arena, result);
 }

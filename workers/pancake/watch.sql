@@ -26,13 +26,15 @@ SELECT tenant_id, connection_id, last_webhook_at, now()
 FROM hookfleet.pancake_states JOIN hookfleet.tenants ON tenants.id = tenant_id
 WHERE connection_id = :id AND last_webhook_at IS NOT NULL
     AND hookfleet.business_seconds(now(), now() + interval '1 s', time_zone, opens_at, closes_at) > 0
-    AND hookfleet.business_seconds(last_webhook_at, now(), time_zone, opens_at, closes_at) >= :silence_seconds::int
+    AND hookfleet.business_seconds(last_webhook_at, :heard_until, time_zone, opens_at, closes_at)
+        >= :silence_seconds::int
 ON CONFLICT (connection_id) WHERE ended_at IS NULL DO NOTHING
 RETURNING id, hookfleet.microseconds(date_trunc('second', silent_since)) AS silent_since_us
 
 -- name: suspect_suspension
 UPDATE hookfleet.outages SET suspended_at = coalesce(suspended_at, now())
-WHERE connection_id = :id AND ended_at IS NULL AND last_found_at >= first_found_at + interval '30 minutes'
+WHERE connection_id = :id AND ended_at IS NULL
+    AND least(last_found_at, :heard_until) >= first_found_at + interval '30 minutes'
 
 -- name: read_outage_state
 SELECT hookfleet.outage_state(:id) AS state

@@ -47,6 +47,27 @@ describe('recovery under faults', () => {
     assert.equal((await api.get(path)).status, 'CONNECTED');
   });
 
+  it('does not take a paused events queue for an outage, unless it holds nothing', async (t) => {
+    const [heard, silent] = [await connect(t, 0), await connect(t, 0)];
+    for (const { pancake } of [heard, silent]) {
+      await pancake.event(lead(0));
+      await ageEvents(fleet, `connection_id = '${pancake.id}'`, '20 minutes');
+    }
+    await until('an idle queue', async () => (await fleet.redis('XLEN', 'hf:{events}:stream')) === '0');
+    await fleet.operator.post('/queues/events/pause');
+    await heard.pancake.send(lead(1));
+    const lane = `hf:{events}:lane:${heard.api.slug}`;
+    const job = await until('its job', () => fleet.redis('LINDEX', lane, 0));
+    await fleet.redis('LSET', lane, 0, job.replace(/(?<="createdUs":)\d+/, (arrivedUs) => arrivedUs - 18 * 60e6));
+
+    const stateOf = async ({ api }) => (await runCron(api, 'pancake-outages')).result.outageState;
+    assert.deepEqual([await stateOf(heard), await stateOf(silent)], ['healthy', 'outage_started']);
+    await fleet.operator.post('/queues/events/resume');
+    await heard.api.settled(2);
+    assert.equal(await stateOf(heard), 'outage_started');
+    for (const { api, path } of [heard, silent]) await api.delete(path);
+  });
+
   it('detects an outage and polls by the scheduler alone, no sooner than is due', async (t) => {
     const { api, double, pancake, path } = await connect(t, 3);
     await pancake.event(double.records[0]);
