@@ -150,6 +150,14 @@ TEST(over_64_kib_of_headers_are_refused)
     CHECK_TEXT(ASK(server, .body = {0}).error, "the reply's headers are larger than 64 KiB");
 }
 
+TEST(a_status_is_enough_for_one_who_needs_no_body)
+{
+    struct server *server =
+        start("HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\nno size\r\n");
+    CHECK_INTEGER(ASK(server, 0).outcome, FETCH_FAILED);
+    CHECK_INTEGER(ASK(server, .start_is_enough = true).outcome, FETCH_SUCCEEDED);
+}
+
 TEST(silence_ends_in_a_timeout_or_when_the_errand_is_abandoned)
 {
     struct server *server = start(SILENCE);

@@ -16,7 +16,7 @@ struct fetch_request {
     int timeout_ms;             /* for all of the exchange; 0 for 30 s */
 
     size_t most_reply_size; /* once decompressed; 0 for 16 MiB */
-    bool start_is_enough;   /* a longer reply is cut, rather than being a failure */
+    bool start_is_enough;   /* a body that is longer, or that never ends, is cut and no failure */
 
     /* For the metrics and the span, so never a user's text: "pancake" and "records", say. */
     const char *service, *operation;

@@ -161,12 +161,21 @@ static struct fetch_reply failure(enum fetch_outcome outcome, const char *error)
     return (struct fetch_reply){.outcome = outcome, .error = error};
 }
 
+static long number_of(CURL *handle, CURLINFO name)
+{
+    long number = 0;
+    curl_easy_getinfo(handle, name, &number);
+    return number;
+}
+
 /* libcurl's detailed messages may quote the URL, so only its fixed ones are used. */
-static struct fetch_reply explain(const struct transfer *transfer, CURLcode code, long system_error)
+static struct fetch_reply explain(const struct transfer *transfer, CURL *handle, CURLcode code)
 {
     struct arena *arena = transfer->errand->arena;
     const struct fetch_request *request = transfer->request;
-    if (code == CURLE_OK || (transfer->body_overflowed && request->start_is_enough))
+    long system_error = number_of(handle, CURLINFO_OS_ERRNO);
+    if (code == CURLE_OK ||
+        (request->start_is_enough && number_of(handle, CURLINFO_RESPONSE_CODE) >= 200))
         return (struct fetch_reply){.outcome = FETCH_SUCCEEDED};
     if (transfer->body_overflowed)
         return failure(FETCH_IMPOSSIBLE, arena_format(arena, "the reply is larger than %zu bytes",
@@ -214,14 +223,11 @@ struct fetch_reply transfer_run(struct errand *errand, const struct fetch_reques
     set_request(handle, request, headers);
     int64_t started_ms = clock_monotonic_ms();
     CURLcode code = curl_easy_perform(handle);
-    long status = 0, system_error = 0;
-    curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &status);
-    curl_easy_getinfo(handle, CURLINFO_OS_ERRNO, &system_error);
+    struct fetch_reply reply = explain(&transfer, handle, code);
+    reply.status = (int)number_of(handle, CURLINFO_RESPONSE_CODE);
     curl_easy_reset(handle);
     curl_slist_free_all(headers);
 
-    struct fetch_reply reply = explain(&transfer, code, system_error);
-    reply.status = (int)status;
     reply.body = buffer_bytes(transfer.body);
     reply.headers = transfer.headers;
     reply.duration_ms = clock_monotonic_ms() - started_ms;
