@@ -3,7 +3,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { describe, it } from 'node:test';
 import { Webhook } from 'standardwebhooks';
 
-import { Pancake, Receiver, fleetForSuite, fleetForTest, lead, range, until } from './support/index.js';
+import { Authority, Pancake, Receiver, fleetForSuite, fleetForTest, lead, range, until } from './support/index.js';
 import { Sender } from './support/senders.js';
 import { subscriber } from './support/subscriber.js';
 
@@ -231,7 +231,23 @@ describe('deliveries', { concurrency: 4 }, () => {
   });
 });
 
-describe('deliveries on a fleet of their own', { concurrency: 2 }, () => {
+describe('deliveries on a fleet of their own', { concurrency: 3 }, () => {
+  it('goes over https only to a server whose certificate is trusted, and is for its name', async (t) => {
+    const [authority, stranger] = await Promise.all([Authority.create(), Authority.create()]);
+    const fleet = await fleetForTest(t, { settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1', SSL_CERT_FILE: authority.file } });
+    for (const [issuer, names, error] of [
+      [authority, 'IP:127.0.0.1', /^null$/],
+      [authority, 'DNS:localhost', /^the server's certificate is refused: it is not for the URL's host$/],
+      [stranger, 'IP:127.0.0.1', /^the server's certificate is refused: (unable to|certificate signature)/],
+    ]) {
+      const receiver = await Receiver.forTest(t, undefined, await issuer.issue(names));
+      const { runJob } = await subscriber(t, fleet, undefined, { url: receiver.url, topics: [] });
+      const job = await runJob({ payload: 1 }, { maxAttempts: 1 });
+      assert.match(String(job.error), error);
+      assert.equal(receiver.requests.length, job.error ? 0 : 1);
+    }
+  });
+
   it('keeps tenants off loopback, by address and by name, unless the operator allows it', async (t) => {
     const fleet = await fleetForTest(t, { settings: { HOOKFLEET_ALLOW_NETS: undefined } });
     const [api, receiver] = await Promise.all([fleet.tenant(), Receiver.forTest(t)]);

@@ -11,6 +11,7 @@
 #include "common/base/version.h"
 #include "common/net/guard.h"
 #include "common/settings.h"
+#include "workers/http/trust.h"
 
 #define MOST_HEADERS_SIZE (64 * KIB)
 #define CONNECT_TIMEOUT_MS 10000L
@@ -122,6 +123,7 @@ static int is_abandoned(void *pointer, curl_off_t to_receive, curl_off_t receive
 static void set_rules(CURL *handle, struct transfer *transfer)
 {
     struct arena *arena = transfer->errand->arena;
+    trust_apply(handle);
     curl_easy_setopt(handle, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(handle, CURLOPT_PROTOCOLS_STR, "http,https");
     curl_easy_setopt(handle, CURLOPT_PROXY, "");
@@ -197,6 +199,9 @@ static struct fetch_reply explain(const struct transfer *transfer, CURL *handle,
         return transfer->permitted_addresses
                    ? failure(FETCH_FAILED, "the reply is not HTTP")
                    : failure(FETCH_IMPOSSIBLE, "the URL is neither http nor https");
+    case CURLE_PEER_FAILED_VERIFICATION:
+        return failure(FETCH_FAILED, arena_format(arena, "the server's certificate is refused: %s",
+                                                  trust_explain(handle)));
     case CURLE_COULDNT_CONNECT:
         return failure(FETCH_FAILED, arena_format(arena, "could not connect: %s",
                                                   system_error ? strerror((int)system_error)

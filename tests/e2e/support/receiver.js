@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import http from 'node:http';
+import https from 'node:https';
 
 import { until } from './wait.js';
 
@@ -11,15 +13,20 @@ export class Receiver {
   /** Each is `{method, path, headers, bytes, text, port, at}`, where the port is the sender's. */
   requests = [];
 
-  constructor(answer = () => 200) {
+  /** With an `identity` from Authority.issue(), it speaks https. */
+  constructor(answer = () => 200, identity = null) {
     this.answer = answer;
-    this.server = http.createServer((request, response) => this.#serve(request, response));
+    this.scheme = identity ? 'https' : 'http';
+    this.server = identity
+      ? https.createServer({ cert: readFileSync(identity.certificate), key: readFileSync(identity.key) })
+      : http.createServer();
+    this.server.on('request', (request, response) => this.#serve(request, response));
     this.server.keepAliveTimeout = 60_000;
   }
 
   /** One that closes when the test ends. */
-  static forTest(t, answer) {
-    const receiver = new Receiver(answer);
+  static forTest(t, answer, identity) {
+    const receiver = new Receiver(answer, identity);
     t.after(() => receiver.close());
     return receiver.listen();
   }
@@ -27,7 +34,7 @@ export class Receiver {
   async listen() {
     await once(this.server.listen(0, '127.0.0.1'), 'listening');
     this.port = this.server.address().port;
-    this.url = `http://127.0.0.1:${this.port}`;
+    this.url = `${this.scheme}://127.0.0.1:${this.port}`;
     return this;
   }
 
