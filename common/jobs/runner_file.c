@@ -13,6 +13,7 @@
 enum {
     USUAL_TIMEOUT_SECONDS = 60,
     USUAL_OUTPUT_KIB = 1024,
+    USUAL_PROCESSES = 256,
 };
 
 struct field {
@@ -79,6 +80,8 @@ static const struct field profile_fields[] = {
     {"network", is_boolean, "true or false"},
     {"write", is_list, "a list of paths", .least = 1},
     {"memoryMib", is_count, "a whole number from 8 to 1048576", .least = 8, .most = 1048576},
+    {"cpuSeconds", is_number, "a number from 0.1 to 1000000", .least = 0.1, .most = 1000000},
+    {"processes", is_count, "a whole number from 1 to 32768", .least = 1, .most = 32768},
     {"outputKib", is_count, "a whole number from 1 to 16384", .least = 1, .most = 16384},
     {0},
 };
@@ -140,6 +143,8 @@ bool runner_file_parse(struct arena *arena, struct bytes text, struct runner_fil
                     .network = !profile || json_is_true(json_object_get(profile, "network")),
                     .write = json_object_get(profile, "write"),
                     .memory_mib = (int)json_get_integer(profile, "memoryMib"),
+                    .cpu_ms = (int)lround(1000 * number_or(profile, "cpuSeconds", 0)),
+                    .processes = (int)number_or(profile, "processes", USUAL_PROCESSES),
                     .most_output = KIB * (size_t)number_or(profile, "outputKib", USUAL_OUTPUT_KIB)},
     };
     return true;

@@ -9,6 +9,8 @@ struct capability_profile {
     bool network;
     const json_t *write; /* paths */
     int memory_mib;      /* 0 for any amount */
+    int cpu_ms;          /* likewise */
+    int processes;       /* at one time, if it is confined */
     size_t most_output;
 };
 

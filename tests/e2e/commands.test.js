@@ -152,6 +152,12 @@ describe('commands', () => {
         assert.equal(await errorOf(crowd, { profile }), 'the command used more than 48 MiB of memory');
       });
 
+      it('limits the CPU time and the number of all its processes, and charges nothing for a wait', async () => {
+        assert.equal(await resultOf('sleep 0.8 & sleep 0.8; wait; printf y', { profile: { cpuSeconds: 0.5, processes: 3 } }), 'y');
+        assert.equal(await errorOf('while :; do seq 200000 >/dev/null; done', { profile: { cpuSeconds: 0.2 } }), 'the command used more than 0.2 s of CPU time');
+        assert.equal(await errorOf('for n in 1 2 3; do sleep 100 & done; wait', { profile: { processes: 3 } }), 'the command had more than 3 processes');
+      });
+
       it('limits the output', async () => {
         const profile = { outputKib: 1 };
         assert.equal((await resultOf('yes | head -c 1024', { profile })).length, 1024);

@@ -80,6 +80,11 @@ static const char *describe(struct arena *arena, const struct process_plan *plan
     case PROCESS_TOO_MUCH_MEMORY:
         return arena_format(arena, "the command used more than %d MiB of memory",
                             profile->memory_mib);
+    case PROCESS_TOO_MUCH_CPU:
+        return arena_format(arena, "the command used more than %g s of CPU time",
+                            profile->cpu_ms / 1000.0);
+    case PROCESS_TOO_MANY_PROCESSES:
+        return arena_format(arena, "the command had more than %d processes", profile->processes);
     case PROCESS_ABANDONED:
         return "the command was stopped";
     case PROCESS_EXITED:
@@ -106,7 +111,7 @@ static bool run(struct errand *errand, struct error *error)
     struct runner_file file;
     if (!jobs_type_is_public(job->type))
         return fail(error, ERROR_INVALID, "type " JOBS_TYPE_RULE);
-    if (!runner_file_load(arena, job->type + strlen("run."), job->tenant, &file, error))
+    if (!runner_file_load(arena, job->type + strlen(JOB_COMMAND_PREFIX), job->tenant, &file, error))
         return false;
 
     const char *args = job->args ? json_text(arena, job->args) : "{}";

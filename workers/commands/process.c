@@ -11,6 +11,7 @@
 
 #include "common/base/clock.h"
 #include "workers/commands/sandbox.h"
+#include "workers/commands/usage.h"
 
 #define KEPT_COMPLAINTS (2 * KIB)
 
@@ -152,17 +153,25 @@ static bool has_started(const struct process *process)
     return strstr(buffer_text(process->heard[STREAM_NOTES]), SANDBOX_READY) != NULL;
 }
 
-/* The kernel holds each process to the limit. This holds their sum to it. */
-static bool has_too_much_memory(const struct process *process)
+/* The kernel can hold each process to a limit, but without a cgroup not their sum. */
+static bool is_past_a_limit(const struct process *process, enum process_ending *ending)
 {
-    int most_mib = process->plan->file->profile.memory_mib;
-    if (!most_mib || !has_started(process))
+    const struct capability_profile *profile = &process->plan->file->profile;
+    if (!profile->is_confined || !has_started(process))
         return false;
     json_t *info =
         json_loads(buffer_text(process->heard[STREAM_NOTES]), JSON_DISABLE_EOF_CHECK, NULL);
-    int child_pid = (int)json_get_integer(info, "child-pid");
+    struct usage usage = usage_measure((int)json_get_integer(info, "child-pid"), profile);
     json_decref(info);
-    return sandbox_memory(child_pid) > most_mib * MIB;
+    if (usage.processes > profile->processes)
+        *ending = PROCESS_TOO_MANY_PROCESSES;
+    else if (usage.memory > profile->memory_mib * MIB)
+        *ending = PROCESS_TOO_MUCH_MEMORY;
+    else if (usage.cpu_ms > profile->cpu_ms)
+        *ending = PROCESS_TOO_MUCH_CPU;
+    else
+        return false;
+    return true;
 }
 
 static enum process_ending watch(struct process *process)
@@ -183,8 +192,9 @@ static enum process_ending watch(struct process *process)
             return PROCESS_TIMED_OUT;
         if (now_ms - weighed_ms < CHECK_EVERY_MS)
             continue;
-        if (has_too_much_memory(process))
-            return PROCESS_TOO_MUCH_MEMORY;
+        enum process_ending ending;
+        if (is_past_a_limit(process, &ending))
+            return ending;
         weighed_ms = clock_monotonic_ms();
     }
 }

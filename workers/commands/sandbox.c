@@ -1,6 +1,5 @@
 #include "workers/commands/sandbox.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <pthread.h>
 #include <seccomp.h>
@@ -146,35 +145,4 @@ bool sandbox_write_filter(const struct capability_profile *profile, int descript
     pthread_mutex_unlock(&lock);
     return result == 0 ||
            fail(error, ERROR_FAILED, "cannot make a seccomp filter: %s", strerrordesc_np(-result));
-}
-
-/* Proportional sizes, so that pages which a parent and its child share count once. */
-static size_t memory_of(const char *folder, const char *pid)
-{
-    char path[PATH_MAX], line[128];
-    snprintf(path, sizeof path, "%s/%s/smaps_rollup", folder, pid);
-    FILE *file = fopen(path, "re");
-    if (!file)
-        return 0;
-    size_t total = 0;
-    while (fgets(line, sizeof line, file))
-        if (text_starts_with(line, "Pss_Anon:") || text_starts_with(line, "Pss_Shmem:"))
-            total += KIB * strtoul(strchr(line, ':') + 1, NULL, 10);
-    fclose(file);
-    return total;
-}
-
-size_t sandbox_memory(int child_pid)
-{
-    char folder[64];
-    snprintf(folder, sizeof folder, "/proc/%d/root/proc", child_pid);
-    DIR *processes = opendir(folder);
-    if (!processes)
-        return 0;
-    size_t total = 0;
-    for (const struct dirent *entry; (entry = readdir(processes));)
-        if (entry->d_name[0] >= '1' && entry->d_name[0] <= '9')
-            total += memory_of(folder, entry->d_name);
-    closedir(processes);
-    return total;
 }

@@ -24,6 +24,3 @@ const char **sandbox_words(struct arena *arena, const struct runner_file *file,
 /* Writes the seccomp filter for the profile. */
 MUST_CHECK bool sandbox_write_filter(const struct capability_profile *profile, int descriptor,
                                      struct error *error);
-
-/* The memory that all its processes have made their own, given its "child-pid". */
-size_t sandbox_memory(int child_pid);
