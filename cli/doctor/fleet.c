@@ -9,6 +9,7 @@
 #include "common/jobs/scheduling.h"
 #include "common/queue/stats.h"
 #include "common/settings.h"
+#include "workers/commands/commands.h"
 
 enum {
     NOTABLE_SKEW_S = 2,
@@ -180,6 +181,18 @@ static void check_scheduler(struct exam *exam)
                     "none is at work, so the built-in crons wait");
 }
 
+static void check_sandbox(struct exam *exam)
+{
+    struct error error;
+    if (!settings.runners)
+        exam_report(exam, FINE, NULL, "none is needed, as HOOKFLEET_RUNNERS is not set");
+    else if (commands_try_sandbox(exam->arena, &error))
+        exam_report(exam, FINE, NULL, "this user can run commands on this host");
+    else
+        exam_report(exam, PROBLEM, "Give the workers' hosts what docs/commands.md lists.", "%s",
+                    error.message);
+}
+
 const struct check fleet_checks[] = {
     {"postgres-clock", ON_POSTGRES, check_postgres_clock},
     {"redis-clock", ON_EACH_MASTER, check_redis_clock},
@@ -189,5 +202,6 @@ const struct check fleet_checks[] = {
     {"workers", ON_REDIS, check_workers},
     {"scheduler", ON_SCHEMA, check_scheduler},
     {"dead-jobs", ON_REDIS, check_dead_jobs},
+    {"sandbox", ON_NOTHING, check_sandbox},
     {0},
 };

@@ -6,7 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { before, describe, it } from 'node:test';
 
-import { BINARY, OPERATOR_KEY, Process, fleetForSuite, isAlive, scratchFolder, until } from './support/index.js';
+import { BINARY, OPERATOR_KEY, Process, fleetForSuite, isAlive, run as runToEnd, scratchFolder, until } from './support/index.js';
 
 const NOBODY = { uid: 65534, gid: 65534 };
 const PATH = '/usr/bin:/bin';
@@ -241,5 +241,14 @@ describe('commands', () => {
     writeFileSync(join(tools, 'bwrap'), '#!/bin/sh\necho "bwrap: No permissions to create new namespace" >&2; exit 1', { mode: 0o755 });
     assert.match(await attempt(), /cannot sandbox the command, so it was not run: bwrap: No permissions/);
     assert.ok(!existsSync(proof));
+
+    const examine = async (path) => {
+      const words = ['/bin/sh', '-c', 'PATH=$0 exec "$@"', path, binary, 'doctor', '--json'];
+      const { stdout } = await runToEnd(words, { env: { PATH: process.env.PATH, ...fleet.settings } });
+      const { status, message } = JSON.parse(stdout).findings.find(({ check }) => check === 'sandbox');
+      return `${status}: ${message}`;
+    };
+    assert.match(await examine(tools), /^problem: .*bwrap: No permissions/);
+    assert.match(await examine(PATH), /^ok: this user can run/);
   });
 });

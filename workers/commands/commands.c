@@ -145,3 +145,25 @@ void commands_perform(struct errand *errand)
     else
         verdict_fail(errand->job, cause);
 }
+
+bool commands_try_sandbox(struct arena *arena, struct error *error)
+{
+    static const char text[] = "{\"command\": [\"true\"], \"profile\": {}}";
+    struct runner_file file;
+    if (!runner_file_parse(arena, bytes_of(text), &file, error))
+        return false;
+    static atomic_bool never;
+    const struct process_plan plan = {
+        .file = &file,
+        .environment = (const char *const[]){"PATH=" USUAL_PATH, NULL},
+        .input = bytes_of(""),
+        .timeout_ms = file.timeout_ms,
+        .abandoned = &never,
+    };
+    struct process_outcome outcome;
+    if (!process_run(arena, &plan, &outcome, error))
+        return false;
+    return (outcome.ending == PROCESS_EXITED && outcome.status == 0) ||
+           fail(error, ERROR_FAILED, "%s",
+                explain(arena, describe(arena, &plan, &outcome), outcome.complaints));
+}

@@ -4,3 +4,6 @@
 #include "workers/job_types.h"
 
 void commands_perform(struct errand *errand);
+
+/* Whether this host can run a command that has a profile. Needs HOOKFLEET_RUNNERS. */
+MUST_CHECK bool commands_try_sandbox(struct arena *arena, struct error *error);
