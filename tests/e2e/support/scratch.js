@@ -28,7 +28,7 @@ function removeWhenWeAreGone(path) {
 export function scratchFolder(name = 'scratch') {
   if (!root) {
     root = mkdtempSync(join(tmpdir(), 'hookfleet-test-'));
-    chmodSync(root, 0o711); // Postgres may run as another user
+    chmodSync(root, 0o755); // Postgres or a sandbox may run as another user
     removeWhenWeAreGone(root);
   }
   return mkdtempSync(join(root, `${name}-`));
