@@ -154,12 +154,21 @@ static void verify_again(struct chore *chore)
     }
 }
 
+/* Intercom saves a URL only if a HEAD succeeds. Any does, so it tells nothing of what exists. */
+static void answer_other_method(struct http_request *request)
+{
+    if (text_equal(request->method, "HEAD"))
+        request->response = (struct http_response){.status = 200};
+    else
+        http_set_error(request, 405, "METHOD_NOT_ALLOWED", "a webhook must be a POST");
+    request->response.allow = "POST, HEAD";
+    http_respond(request);
+}
+
 static void receive(struct webhook *webhook)
 {
     if (!text_equal(webhook->request->method, "POST")) {
-        http_set_error(webhook->request, 405, "METHOD_NOT_ALLOWED", "a webhook must be a POST");
-        webhook->request->response.allow = "POST";
-        http_respond(webhook->request);
+        answer_other_method(webhook->request);
         return;
     }
     struct verification verification = verify(webhook);

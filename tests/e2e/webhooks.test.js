@@ -137,6 +137,13 @@ describe('webhooks from any sender', () => {
       assert.deepEqual((await receiver.received(1))[0].bytes, body);
     });
 
+    it('answers the HEAD by which Intercom checks a URL, and logs no event for it', async () => {
+      const sender = await connect('intercom');
+      assert.equal((await fleet.request('HEAD', `/api/hooks/${sender.id}`)).status, 200);
+      await sender.send({ id: 'a' });
+      assert.deepEqual(statuses(await sender.api.settled(1)), ['processed']);
+    });
+
     it('hands over a large body whole', async () => {
       const sender = await connect('github');
       const text = randomBytes(600_000).toString('hex');
