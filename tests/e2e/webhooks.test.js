@@ -137,6 +137,11 @@ describe('webhooks from any sender', () => {
       assert.deepEqual((await receiver.received(1))[0].bytes, body);
     });
 
+    it('lists its schemes in the catalogue, and each has a signer here', async () => {
+      const { schemes } = await (await fleet.tenant()).get('/integration-definitions/webhook');
+      assert.deepEqual(schemes.sort(), Object.keys(SIGNERS).sort());
+    });
+
     it('answers the HEAD by which Intercom checks a URL, and logs no event for it', async () => {
       const sender = await connect('intercom');
       assert.equal((await fleet.request('HEAD', `/api/hooks/${sender.id}`)).status, 200);

@@ -5,7 +5,6 @@ import texts from './texts.js';
 /** @import {Data, Field} from '../../parts/index.js' */
 
 const t = translator(texts);
-const SCHEMES = ['standard', 'github', 'stripe', 'shopify', 'slack', 'hubspot', 'zendesk', 'intercom'];
 
 export const isAgent = () => session.user?.kind === 'agent';
 
@@ -28,7 +27,7 @@ function startDateField(connection) {
   return { name: 'config.startDateField', label: t('startDateField'), blank: connection && null, ...help };
 }
 
-/** @type {Record<string, (connection?: Data) => Field[]>} */
+/** @type {Record<string, (connection: Data | undefined, definition: Data) => Field[]>} */
 const FIELDS = {
   jira: (connection) => [
     { name: 'baseUrl', label: t('site'), type: 'url', required: true, attributes: { placeholder: 'https://example.atlassian.net' } },
@@ -42,9 +41,9 @@ const FIELDS = {
     { name: 'config.workspaceId', label: t('workspace'), required: true },
     secret('apiKey', t('apiKey'), t('optionalSecret'), connection),
   ],
-  webhook: (connection) => [
+  webhook: (connection, { schemes }) => [
     { name: 'config.name', label: t('name'), required: true },
-    { name: 'config.scheme', label: t('scheme'), choices: SCHEMES.map((scheme) => [scheme, scheme]) },
+    { name: 'config.scheme', label: t('scheme'), choices: schemes.map((/** @type {string} */ scheme) => [scheme, scheme]) },
     secret('webhookSecret', t('signingSecret'), t('madeIfEmpty'), connection),
     { name: 'config.job', label: t('job'), type: 'json', required: true, hint: t('jobHint'), attributes: { placeholder: '{"type": "sql.record_payment"}' } },
   ],
@@ -68,7 +67,7 @@ function toApi({ models, ...rest }) {
 }
 
 /** @param {Data} definition @param {Data} [connection] */
-const fieldsOf = (definition, connection) => (definition.nangoProviderKey ? nangoFields : FIELDS[definition.slug])(connection);
+const fieldsOf = (definition, connection) => (definition.nangoProviderKey ? nangoFields() : FIELDS[definition.slug](connection, definition));
 
 /** @param {Data} definition */
 export async function connect(definition) {
