@@ -46,7 +46,7 @@ static bool candidate(const struct redis_url *url, size_t index, struct endpoint
     return exists;
 }
 
-int cluster_slot(const char *key)
+static int cluster_slot(const char *key)
 {
     struct bytes hashed = bytes_of(key);
     const char *open = strchr(key, '{'), *close = open ? strchr(open, '}') : NULL;

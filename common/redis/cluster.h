@@ -26,5 +26,3 @@ MUST_CHECK bool cluster_redirection(const redisReply *reply, const struct endpoi
 size_t cluster_masters(const struct cluster *cluster, struct endpoint *masters);
 
 void cluster_free(struct cluster *cluster);
-
-int cluster_slot(const char *key);

@@ -17,7 +17,7 @@ struct redis_link *redis_link_find(struct redis_link **links, const struct redis
     return *links;
 }
 
-void redis_link_close(struct redis_link *link)
+static void redis_link_close(struct redis_link *link)
 {
     if (!link->stream)
         return;

@@ -18,7 +18,6 @@ struct redis_link {
 struct redis_link *redis_link_find(struct redis_link **links, const struct redis_url *url,
                                    const struct endpoint *endpoint);
 
-void redis_link_close(struct redis_link *link);
 void redis_link_free_all(struct redis_link *links);
 
 /* Sends a command and returns its reply, which may be an error reply. NULL if none came. */
