@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 
-import { Pancake, fleetForSuite, fleetForTest, lead, range, until } from './support/index.js';
+import { Pancake, fleetForSuite, fleetForTest, lead, range, run, until } from './support/index.js';
+import { ROOT } from './support/manual.js';
 
 const EMPTY = { roles: [], migrate: false };
 
@@ -10,6 +11,11 @@ const SHAPE = `
   UNION ALL SELECT proname FROM pg_proc WHERE pronamespace = 'hookfleet'::regnamespace ORDER BY 1`;
 
 const linesOf = (stdout, state) => stdout.split('\n').filter((line) => line.startsWith(state));
+
+test('no released migration has been edited', async () => {
+  const { code, stdout } = await run(['sha256sum', '--check', '--quiet', 'migrations/released.sha256'], { cwd: ROOT });
+  assert.equal(code, 0, `${stdout}Add a migration instead. If nobody runs that release yet, commit, and run ops/record-release.`);
+});
 
 describe('migrate', () => {
   const fleet = fleetForSuite(EMPTY);
