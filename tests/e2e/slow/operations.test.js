@@ -49,7 +49,8 @@ test('behind nginx, webhooks come over TLS with their size and their true addres
   const port = await freePort();
   const samples = { 'https://hooks.example.com': `https://127.0.0.1:${port}` };
   const [settings, check] = [blocksOf('tls.md', 'ini')[0], blocksOf('tls.md').at(-1)].map((code) => adapt(code, samples));
-  const fleet = await fleetForTest(t, { settings: Object.fromEntries(settings.trim().split('\n').map((line) => line.split('='))) });
+  const given = Object.fromEntries(settings.trim().split('\n').map((line) => line.split('=')));
+  const fleet = await fleetForTest(t, { settings: { ...given, HOOKFLEET_STORE_TIMEOUT_MS: 20_000, HOOKFLEET_LEASE_MS: undefined } });
   const api = await fleet.tenant();
   const pancake = await Pancake.connect(api);
 

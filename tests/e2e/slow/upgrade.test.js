@@ -33,7 +33,7 @@ for (const release of releases) {
 test("the manual's rolling upgrade from the last release loses no webhook", async (t) => {
   assert.ok(releases.length > 0, 'ops/releases names none');
   const roles = ['worker', 'scheduler', 'ingress'];
-  const fleet = await fleetOf(t, releases.at(-1), { roles });
+  const fleet = await fleetOf(t, releases.at(-1), { roles, settings: { HOOKFLEET_STORE_TIMEOUT_MS: 20_000 } });
   const load = await WebhookLoad.start(t, fleet);
 
   const old = roles.map((role) => fleet.running(role)[0]);
