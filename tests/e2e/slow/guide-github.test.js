@@ -1,19 +1,13 @@
 import assert from 'node:assert/strict';
-import { readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
 
-import { BINARY, Process, freePort, scratchFolder } from '../support/index.js';
-
-const guide = readFileSync(new URL('../../../docs/guide-github.md', import.meta.url), 'utf8');
-const blocks = (language) => [...guide.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, 'gms'))].map((found) => found[1]);
+import { freePort } from '../support/index.js';
+import { blocksOf, runShell } from '../support/manual.js';
 
 test("the GitHub guide's commands do what it says", async (t) => {
   // The first block installs and builds, which has been done by now.
-  const [build, ...steps] = blocks('sh');
+  const [build, ...steps] = blocksOf('guide-github.md');
   assert.match(build, /^ops\/build build$/m);
-  const [home, bin] = [scratchFolder('home'), scratchFolder('bin')];
-  symlinkSync(BINARY, join(bin, 'hookfleet'));
 
   const keysAreHidden = `
     echo '{"command": ["ls", "-A", "../data"]}' > runners/peek.json
@@ -21,11 +15,9 @@ test("the GitHub guide's commands do what it says", async (t) => {
     until api "/jobs/$id" | jq -ce '.data | select(.state != "queued") | [.type, .state, .result]'; do sleep 0.2; done
   `;
   const script = [...steps.slice(0, -1), keysAreHidden, steps.at(-1)].join('\n');
-  const env = { HOME: home, PATH: `${bin}:${process.env.PATH}`, HOOKFLEET_LISTEN: `127.0.0.1:${await freePort()}` };
-  const shell = new Process(['bash', '-ec', `trap 'kill $! 2>/dev/null || true' EXIT\n${script}`], { env, orphanSignal: 'SIGTERM' });
-  t.after(() => shell.kill());
+  const env = { HOOKFLEET_LISTEN: `127.0.0.1:${await freePort()}` };
+  const printed = await runShell(t, `trap 'kill $! 2>/dev/null || true' EXIT\n${script}`, { env });
 
-  assert.equal((await shell.ended(120)).code, 0, shell.output);
-  assert.ok(shell.stdout.includes(`accepted\naccepted\n${blocks('text')[0]}`), shell.output);
-  assert.ok(shell.stdout.includes('["run.peek","succeeded",null]'), shell.output);
+  assert.ok(printed.includes(`accepted\naccepted\n${blocksOf('guide-github.md', 'text')[0]}`), printed);
+  assert.ok(printed.includes('["run.peek","succeeded",null]'), printed);
 });

@@ -1,14 +1,13 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 
 import { Authority, Cluster, WebhookLoad, fleetForTest, freePort, until } from '../support/index.js';
+import { readPage } from '../support/manual.js';
 import { assertRunsJobs } from '../support/scheduled-jobs.js';
 
 /** The rules that the manual gives, so that it cannot fall behind the scripts. */
 function documentedRules() {
-  const manual = readFileSync(new URL('../../../docs/deployment.md', import.meta.url), 'utf8');
-  return /ACL SETUSER hookfleet on '>PASSWORD'([^`]+)/.exec(manual)[1].match(/[^\s'\\]+/g);
+  return /ACL SETUSER hookfleet on '>PASSWORD'([^`]+)/.exec(readPage('deployment.md'))[1].match(/[^\s'\\]+/g);
 }
 
 async function assertStops(fleet, settings, pattern) {
