@@ -5,8 +5,8 @@
 #include "common/db/views.sql.h"
 #include "common/jobs/events.sql.h"
 #include "common/settings.h"
+#include "workers/crons/backlog.h"
 #include "workers/crons/events.sql.h"
-#include "workers/crons/sweep.h"
 #include "workers/loop/verdict.h"
 
 enum {
@@ -67,12 +67,13 @@ void events_retry_perform(struct errand *errand)
 
 void events_hide_tests_perform(struct errand *errand)
 {
-    sweep_perform(errand, &(struct sweep_rule){"hidden", sql_hide_test_events, DAYS(1)}, 1);
+    backlog_work_off(errand, &(struct backlog_rule){"hidden", sql_hide_test_events, DAYS(1)}, 1);
 }
 
 void events_archive_perform(struct errand *errand)
 {
     const char *sql = arena_format(errand->arena, "WITH shown AS NOT MATERIALIZED (%s), %s",
                                    sql_event_view, sql_archive_events);
-    sweep_perform(errand, &(struct sweep_rule){"archived", sql, &settings.event_archive_days}, 1);
+    backlog_work_off(errand, &(struct backlog_rule){"archived", sql, &settings.event_archive_days},
+                     1);
 }

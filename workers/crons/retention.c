@@ -2,10 +2,10 @@
 
 #include "common/rules/task.h"
 #include "common/settings.h"
+#include "workers/crons/backlog.h"
 #include "workers/crons/retention.sql.h"
-#include "workers/crons/sweep.h"
 
-static const struct sweep_rule rules[] = {
+static const struct backlog_rule rules[] = {
     {"jobs", sql_expire_jobs, &settings.job_retention_days},
     {"deliveries", sql_expire_deliveries, &settings.delivery_retention_days},
     {"rejectedEvents", sql_expire_rejected_events, DAYS(7)},
@@ -22,5 +22,5 @@ static const struct sweep_rule rules[] = {
 
 void retention_perform(struct errand *errand)
 {
-    sweep_perform(errand, rules, COUNT_OF(rules));
+    backlog_work_off(errand, rules, COUNT_OF(rules));
 }

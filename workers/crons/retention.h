@@ -1,5 +1,4 @@
-/* Deleting what has been kept long enough. A new kind of row is a row of the table in retention.c.
- */
+/* Deleting what has been kept long enough. Each kind is a row of the table in retention.c. */
 #pragma once
 
 #include "workers/job_types.h"

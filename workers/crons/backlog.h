@@ -5,7 +5,7 @@
 
 #define DAYS(count) (&(const int){count})
 
-struct sweep_rule {
+struct backlog_rule {
     const char *name; /* of its count in the job's result */
 
     /* Changes up to :most rows that are older than :days. A tenant's cron also gives :tenant_id. */
@@ -14,4 +14,4 @@ struct sweep_rule {
 };
 
 /* Repeats each rule until it has no more to do. What it has no time for, the next run does. */
-void sweep_perform(struct errand *errand, const struct sweep_rule *rules, size_t count);
+void backlog_work_off(struct errand *errand, const struct backlog_rule *rules, size_t count);

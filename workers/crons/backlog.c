@@ -1,4 +1,4 @@
-#include "workers/crons/sweep.h"
+#include "workers/crons/backlog.h"
 
 #include "common/base/clock.h"
 #include "workers/loop/verdict.h"
@@ -9,18 +9,18 @@ enum {
 };
 
 /* Returns how many rows it changed. A failure is the job's, but does not stop the other rules. */
-static size_t sweep_batch(struct errand *errand, const struct sweep_rule *rule)
+static size_t run_batch(struct errand *errand, const struct backlog_rule *rule)
 {
     struct arena arena = {0};
     struct error error;
     struct db_transaction *transaction = db_begin(errand->pool, &arena);
-    const struct db_result *swept =
+    const struct db_result *changed =
         db_send(transaction, rule->sql,
                 DB_ARGUMENTS({"days", arena_format(&arena, "%d", *rule->days)},
                              {"most", arena_format(&arena, "%d", BATCH)},
                              {"tenant_id", json_get_text(errand->job->args, "tenantId")}));
     bool committed = db_commit(transaction, &error);
-    size_t count = committed ? swept->rows_changed : 0;
+    size_t count = committed ? changed->rows_changed : 0;
     arena_release(&arena);
 
     if (!committed && !errand->job->error) {
@@ -30,7 +30,7 @@ static size_t sweep_batch(struct errand *errand, const struct sweep_rule *rule)
     return count;
 }
 
-void sweep_perform(struct errand *errand, const struct sweep_rule *rules, size_t count)
+void backlog_work_off(struct errand *errand, const struct backlog_rule *rules, size_t count)
 {
     size_t *totals = ARENA_ARRAY(errand->arena, size_t, count);
     bool *is_done = ARENA_ARRAY(errand->arena, bool, count);
@@ -41,9 +41,9 @@ void sweep_perform(struct errand *errand, const struct sweep_rule *rules, size_t
     for (bool more = true; more && !errand->abandoned && clock_monotonic_ms() < deadline_ms;) {
         more = false;
         for (size_t i = 0; i < count; i++) {
-            size_t swept = is_done[i] ? 0 : sweep_batch(errand, &rules[i]);
-            totals[i] += swept;
-            is_done[i] = swept < BATCH;
+            size_t changed = is_done[i] ? 0 : run_batch(errand, &rules[i]);
+            totals[i] += changed;
+            is_done[i] = changed < BATCH;
             more = more || !is_done[i];
         }
     }
