@@ -10,9 +10,9 @@
 #include "workers/deliveries/http_job.h"
 #include "workers/events/log.h"
 #include "workers/events/rejected.h"
+#include "workers/jira/clean_up.h"
 #include "workers/jira/events.h"
 #include "workers/jira/runs.h"
-#include "workers/jira/tidy.h"
 #include "workers/jobs/ledger.h"
 #include "workers/jobs/noop.h"
 #include "workers/jobs/sql.h"
@@ -72,8 +72,8 @@ static const struct job_type job_types[] = {
     CONNECTION_JOB_TYPE("jira.test", jira_test_perform),
     CONNECTION_JOB_TYPE(JIRA_SYNC_JOB, jira_sync_perform),
     CONNECTION_JOB_TYPE("jira.sweep", jira_sweep_perform),
-    {.name = "jira.clean_up", .run = jira_clean_up, .most_at_once = 1, .record = cron_runs_record},
-    {.name = "jira.forget", .run = jira_forget, .most_at_once = 1},
+    {.name = "jira.clean_up", .perform = jira_clean_up_perform, .record = cron_runs_record},
+    {.name = "jira.forget", .run = jira_forget_run, .most_at_once = 1},
     {.name = "load.recalculate", .run = load_recalculate, .most_at_once = LOAD_PEOPLE_AT_ONCE},
     {.name = "load.catch_up", .run = load_catch_up, .record = cron_runs_record},
     {.name = "retention", .perform = retention_perform, .record = cron_runs_record},

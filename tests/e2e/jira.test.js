@@ -84,7 +84,7 @@ describe('Jira', { concurrency: 4 }, () => {
 
     await fleet.sql(`UPDATE hookfleet.events SET processed_at = now() - interval '29 days' WHERE connection_id = '${jira.id}';
       UPDATE hookfleet.events SET processed_at = now() - interval '31 days' WHERE id = '${original.id}'`);
-    await runCron(fleet.operator, 'jira-clean-up', '/fleet/crons');
+    assert.deepEqual((await runCron(fleet.operator, 'jira-clean-up', '/fleet/crons')).result, { deleted: 1 });
     assert.equal((await api.get('/events')).length, 4);
     assert.equal((await jira.event(body)).status, 'processed');
   });

@@ -2,7 +2,8 @@
 -- Those that may still be replayed stay.
 DELETE FROM hookfleet.events WHERE id = ANY (ARRAY(
     SELECT id FROM hookfleet.events
-    WHERE job_type IN ('jira.webhook', 'jira.polled') AND processed_at < now() - interval '30 days'
+    WHERE job_type IN ('jira.webhook', 'jira.polled')
+        AND processed_at < now() - make_interval(days => :days)
         AND status IN ('processed', 'parse_error', 'skipped_duplicate', 'skipped_stale', 'skipped_ignored')
     LIMIT :most FOR UPDATE SKIP LOCKED))
 
