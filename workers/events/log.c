@@ -68,7 +68,7 @@ static void ask_for_originals(struct event_log *log)
             struct uuid tenant_id, connection_id;
             struct digest digest;
         } identity = {event->tenant_id, event->connection_id, crypto_sha256(shared)};
-        struct bytes key = {(const char *)&identity, sizeof identity};
+        struct bytes key = BYTES_IN(identity);
         event->copies = map_get(seen, key);
         if (event->copies)
             continue;

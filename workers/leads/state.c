@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#define KEY_OF(value) ((struct bytes){(const char *)&(value), sizeof(value)})
-
 /* Adds a zeroed item. The list has room for a power of two. */
 static void *add_item(struct arena *arena, struct lead_list *list, size_t size)
 {
@@ -34,11 +32,11 @@ struct lead_state *lead_state_new(struct arena *arena)
 
 static struct lead_tenant *find_tenant(struct lead_state *state, struct uuid id)
 {
-    struct lead_tenant *tenant = map_get(state->tenants_by_id, KEY_OF(id));
+    struct lead_tenant *tenant = map_get(state->tenants_by_id, BYTES_IN(id));
     if (!tenant) {
         tenant = ARENA_NEW(state->arena, struct lead_tenant);
         *tenant = (struct lead_tenant){.id = id, .accounts_by_phone = map_new(state->arena)};
-        map_put(state->tenants_by_id, KEY_OF(id), tenant);
+        map_put(state->tenants_by_id, BYTES_IN(id), tenant);
     }
     return tenant;
 }
@@ -47,14 +45,14 @@ struct lead_connection *lead_state_connection(struct lead_state *state, struct u
                                               struct uuid id)
 {
     struct uuid key[] = {tenant_id, id};
-    struct lead_connection *connection = map_get(state->connections_by_id, KEY_OF(key));
+    struct lead_connection *connection = map_get(state->connections_by_id, BYTES_IN(key));
     if (!connection) {
         connection = add_item(state->arena, &state->connections, sizeof *connection);
         *connection = (struct lead_connection){.tenant = find_tenant(state, tenant_id),
                                                .id = id,
                                                .sources = map_new(state->arena),
                                                .records = map_new(state->arena)};
-        map_put(state->connections_by_id, KEY_OF(key), connection);
+        map_put(state->connections_by_id, BYTES_IN(key), connection);
     }
     return connection;
 }
@@ -86,11 +84,11 @@ struct lead_record *lead_state_record(struct lead_state *state, struct lead_conn
 struct lead_account *lead_state_account(struct lead_state *state, struct lead_tenant *tenant,
                                         struct uuid id)
 {
-    struct lead_account *account = map_get(state->accounts_by_id, KEY_OF(id));
+    struct lead_account *account = map_get(state->accounts_by_id, BYTES_IN(id));
     if (!account) {
         account = add_item(state->arena, &state->accounts, sizeof *account);
         *account = (struct lead_account){.tenant = tenant, .id = id};
-        map_put(state->accounts_by_id, KEY_OF(id), account);
+        map_put(state->accounts_by_id, BYTES_IN(id), account);
     }
     return account;
 }
