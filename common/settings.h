@@ -23,6 +23,7 @@ struct settings {
     const char *public_url;
     struct networks trusted_proxies;
     int request_timeout_ms;
+    int keep_alive_ms;
     int body_budget_mib;
     int max_connections;
     int api_wait_ms;

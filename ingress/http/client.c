@@ -9,7 +9,6 @@
 #include "common/settings.h"
 
 enum {
-    KEEP_ALIVE_MS = 75000, /* longer than balancers keep theirs, so that they hang up first */
     LINGER_MS = 5000,
     DRAINING_MS = 1000,
 };
@@ -94,7 +93,7 @@ static void await_next_request(struct client *client)
         enter(client, CLIENT_LEAVING, LINGER_MS);
         return;
     }
-    enter(client, CLIENT_IDLE, KEEP_ALIVE_MS);
+    enter(client, CLIENT_IDLE, settings.keep_alive_ms);
     if (client->unread.size)
         event_active(client->readable, EV_READ, 0);
 }

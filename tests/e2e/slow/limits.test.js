@@ -11,6 +11,7 @@ import { Sender } from '../support/senders.js';
 import { dial, firstStatus, statusesOf } from '../support/sockets.js';
 
 const KIB = 1024;
+const OPERATOR_CALL = `GET /api/tenants?limit=1 HTTP/1.1\r\nAuthorization: Bearer ${OPERATOR_KEY}\r\n\r\n`;
 const text = (size) => 'x'.repeat(size);
 /** An object whose JSON has that many bytes. */
 const objectOf = (size) => ({ a: text(size - '{"a":""}'.length) });
@@ -144,6 +145,29 @@ describe('the limit on', () => {
     assert.ok(socket.heard.length < size);
   });
 
+  it('idling between requests is a setting', async (t) => {
+    const port = await freePort();
+    const hasty = await fleet.start('ingress', { HOOKFLEET_LISTEN: `127.0.0.1:${port}`, HOOKFLEET_KEEP_ALIVE_MS: 100 });
+    t.after(() => hasty.stop());
+    const [usual, brief] = await inParallel([fleet.port, port], (each) => dial(t, each, 'GET /healthz HTTP/1.1\r\n\r\n'), 1);
+    await until('it to hang up', () => brief.destroyed);
+    assert.match(brief.heard, /^HTTP\/1.1 200.*Connection: keep-alive/s);
+    assert.equal(usual.destroyed, false);
+  });
+
+  it('pipelined requests is 16 MiB', async (t) => {
+    const size = 30 * KIB, sockets = await inParallel(range(800), () => dial(t, fleet.port));
+    fleet.stores.postgres.freeze();
+    t.after(() => fleet.stores.postgres.thaw());
+    for (const socket of sockets) socket.write(OPERATOR_CALL + 'GET /'.padEnd(size, 'x'));
+    // The second is answered in a later turn of the loop than any of those was read in.
+    for (let turn = 0; turn < 2; turn++) await health();
+    fleet.stores.postgres.thaw();
+    await Promise.all(sockets.map(firstStatus));
+    const kept = sockets.filter(({ heard }) => heard.includes('Connection: keep-alive')).length;
+    assert.ok(kept >= Math.floor((16 * KIB * KIB) / size) && kept < sockets.length, `${kept} were kept`);
+  });
+
   it("Slack's challenge is 4 KiB", async () => {
     const sender = await Sender.connect(api, 'slack', { type: 'noop' });
     const body = JSON.stringify({ type: 'url_verification', challenge: 'echo' });
@@ -153,10 +177,9 @@ describe('the limit on', () => {
 
   it('waiting API calls is 1,000', async (t) => {
     const sockets = await inParallel(range(1001), () => dial(t, fleet.port));
-    const call = `GET /api/tenants?limit=1 HTTP/1.1\r\nAuthorization: Bearer ${OPERATOR_KEY}\r\n\r\n`;
     fleet.stores.postgres.freeze();
     t.after(() => fleet.stores.postgres.thaw());
-    for (const socket of sockets) socket.write(call);
+    for (const socket of sockets) socket.write(OPERATOR_CALL);
     const refused = await until('a refusal', () => sockets.find((socket) => /too many API calls/.test(socket.heard)));
     assert.deepEqual(statusesOf(refused), [503]);
     fleet.stores.postgres.thaw();
