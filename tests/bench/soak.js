@@ -5,6 +5,7 @@
 // Each second brings 200 leads, one in ten with a large body, a delivery for each ticket, 20 Jira
 // events, 50 jobs of which ten fail, and a few reads. It prints each process's memory by the
 // minute, and exits with 1 if a role's last quarter is more than a tenth above its second.
+// It counts only anonymous memory, as the kernel's dropping of libraries' pages could hide a leak.
 import assert from 'node:assert/strict';
 
 import { Jira, Receiver, inParallel, issue, lead, person, range, sleep } from '../e2e/support/index.js';
@@ -44,7 +45,7 @@ async function soak(rig, receiver) {
   for (const minute of range(minutes)) {
     while (performance.now() - began < (minute + 1) * 60_000) await oneSecond({ pancake, jira }, second++);
     receiver.requests.length = 0;
-    samples.push(roles.map(({ pid }) => memoryOf(pid, 'VmRSS')));
+    samples.push(roles.map(({ pid }) => memoryOf(pid, 'RssAnon')));
     console.log([minute + 1, 200 * second, ...samples.at(-1).map((mib) => mib.toFixed(1))].join('\t'));
   }
   await rig.rate(220 * second);

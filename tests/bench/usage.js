@@ -18,7 +18,7 @@ export function cpuSeconds(pid) {
   }
 }
 
-/** Resident memory in MiB: `VmRSS` now, or `VmHWM` at its peak. */
+/** Resident memory in MiB: `VmHWM` at its peak, or `RssAnon` for what no file backs. */
 export function memoryOf(pid, field) {
   return Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(`${field}:\\s*(\\d+)`)[1]) / 1024;
 }
