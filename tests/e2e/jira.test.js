@@ -200,6 +200,15 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.equal(await taskCount(jira), 2);
   });
 
+  it('fails a sweep whose pages repeat, and deletes nothing', async (t) => {
+    const { api, jira, site } = await connectTo(t, 'cloud', smallIssues(2));
+    await jira.sync();
+    site.interfere = () => ({ status: 200, body: JSON.stringify({ issues: [{ id: '7' }], nextPageToken: `fresh-${site.searches.length}` }) });
+    assert.match((await runCron(api, 'jira-sweep')).error, /does not come to an end/);
+    assert.ok(site.searches.length < 100, `${site.searches.length} searches`);
+    assert.equal(await taskCount(jira, 'deleted_at IS NULL'), 2);
+  });
+
   it('makes a run partial for one bad issue, which goes to the dead-letter queue', async (t) => {
     const issues = [issue(1, 'ann', { hours: 1 }), issue(2, 'ann', { updated: 'never' }), issue(3, 'ann', { hours: 1 })];
     const { api, ann, jira } = await connectTo(t, 'cloud', issues);

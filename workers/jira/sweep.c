@@ -5,6 +5,7 @@
  */
 #include <stdlib.h>
 
+#include "workers/jira/circles.h"
 #include "workers/jira/harvest.h"
 #include "workers/jira/runs.h"
 #include "workers/jira/sweep.sql.h"
@@ -12,7 +13,7 @@
 #include "workers/loop/verdict.h"
 
 enum {
-    MOST_PAGES = 100000,
+    MOST_PAGES = 20000,
     SUSPECTS_AT_ONCE = 100,
 };
 
@@ -42,19 +43,25 @@ static void note_listed(struct sweep *sweep, struct arena *arena, const json_t *
 
 static bool list_issues(struct sweep *sweep)
 {
-    struct job *job = sweep->run->errand->job;
+    struct errand *errand = sweep->run->errand;
     struct jira_search search = {.wants_only_ids = true};
+    struct jira_circles circles = {0};
     struct jira_page page = {0};
-    for (int pages = 0; !page.is_last; pages++) {
+    for (int pages = 1; !page.is_last; pages++) {
         struct arena arena = {0};
         page = jira_search(&sweep->client, &arena, &search);
+        bool is_read = page.issues != NULL;
+        bool is_endless =
+            page.token_was_refused ||
+            (is_read && !page.is_last &&
+             (pages == MOST_PAGES || jira_goes_in_circles(&circles, errand->arena, page.issues)));
         note_listed(sweep, &arena, page.issues);
-        search.token = arena_text(sweep->run->errand->arena, page.next_token);
+        search.token = arena_text(errand->arena, page.next_token);
         search.offset += (int64_t)json_array_size(page.issues);
         arena_release(&arena);
-        if (page.token_was_refused || (page.issues && pages == MOST_PAGES))
-            verdict_fail(job, "Jira's list of issues does not come to an end");
-        if (!page.issues || pages == MOST_PAGES)
+        if (is_endless)
+            verdict_fail(errand->job, "Jira's list of issues does not come to an end");
+        if (is_endless || !is_read)
             return false;
     }
     if (sweep->listed->size > 0)

@@ -2,10 +2,9 @@
  * A scan reads every issue updated since the cursor, less an overlap, oldest first. Where it has
  * got to is stored with the issues themselves, so whichever run comes next goes on from there.
  */
-#include "common/base/crypto.h"
-#include "common/base/map.h"
 #include "common/queue/outbox.h"
 #include "common/settings.h"
+#include "workers/jira/circles.h"
 #include "workers/jira/harvest.h"
 #include "workers/jira/offsets.h"
 #include "workers/jira/runs.h"
@@ -14,19 +13,12 @@
 #include "workers/load/recalculate.h"
 #include "workers/loop/verdict.h"
 
-enum {
-    MOST_IDLE_PAGES = 8,
-};
-
 struct scan {
     int64_t since_us;
     struct buffer token; /* empty at the start */
     struct jira_offsets offsets;
     int64_t processed, failed;
-
-    /* Not stored. */
-    struct map *page_ends; /* the last issue of each page */
-    int idle_pages;        /* in a row, that were empty or ended as an earlier one did */
+    struct jira_circles circles; /* not stored */
 };
 
 struct sync {
@@ -166,19 +158,6 @@ static bool take_issues(struct sync *sync, struct arena *arena, const json_t *pa
     return true;
 }
 
-/* Cloud may hand out fresh tokens for ever, and the follow-up jobs would have no end either. */
-static bool goes_in_circles(struct sync *sync, struct arena *arena, const json_t *issues)
-{
-    struct scan *scan = &sync->scan;
-    const json_t *last = json_array_get(issues, json_array_size(issues) - 1);
-    if (!scan->page_ends)
-        scan->page_ends = map_new(sync->run->errand->arena);
-    struct digest end = crypto_sha256(bytes_of(last ? json_text(arena, last) : ""));
-    scan->idle_pages = map_get(scan->page_ends, BYTES_IN(end)) ? scan->idle_pages + 1 : 0;
-    map_put(scan->page_ends, BYTES_IN(end), scan);
-    return scan->idle_pages >= MOST_IDLE_PAGES;
-}
-
 static void turn_page(struct sync *sync, struct arena *arena)
 {
     struct scan *scan = &sync->scan;
@@ -195,7 +174,8 @@ static void turn_page(struct sync *sync, struct arena *arena)
         sync->has_begun_anew = true;
     } else if (!page.issues) {
         sync->state = SYNC_BROKEN_OFF;
-    } else if (sync->client.is_cloud && goes_in_circles(sync, arena, page.issues)) {
+    } else if (sync->client.is_cloud &&
+               jira_goes_in_circles(&scan->circles, sync->run->errand->arena, page.issues)) {
         begin_scan(sync);
         verdict_fail(sync->run->errand->job, "Jira's search repeats its pages");
         sync->state = SYNC_BROKEN_OFF;

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
 
 import {
-  Jira, Nango, OPERATOR_KEY, Pancake, Receiver, fleetForSuite, freePort, inParallel, issue, lead, person, range, recordType, scratchFolder, until,
+  Jira, JiraSite, Nango, OPERATOR_KEY, Pancake, Receiver, fleetForSuite, freePort, inParallel, issue, lead, person, range, recordType, scratchFolder,
+  until,
 } from '../support/index.js';
 import { Sender } from '../support/senders.js';
 import { dial, firstStatus, statusesOf } from '../support/sockets.js';
@@ -117,6 +118,25 @@ describe('the limit on', () => {
     assert.equal(await jira.tell({ ...issue(1, 'ann'), id: '1'.repeat(65) }), 'parse_error');
     await jira.tell(issue(1, 'ann', { summary: text(1001) }));
     assert.equal((await jira.task(1)).summary, text(1000));
+  });
+
+  it("a sweep's list is 20,000 pages", async (t) => {
+    const site = await new JiraSite().listen();
+    t.after(() => site.close());
+    const own = await fleet.tenant();
+    await Jira.connect(own, { site });
+    const asked = [];
+    site.interfere = ({ query }) => {
+      if (query.fields.join() !== 'id') return null;
+      const page = Number(query.nextPageToken ?? 1);
+      if (page < asked.length) return 400; // spares the retries
+      asked.push(page);
+      return { status: 200, body: JSON.stringify({ issues: [{ id: `${page}` }], nextPageToken: `${page + 1}` }) };
+    };
+    const [{ id }] = await own.get('/crons', { name: 'jira-sweep' });
+    await own.post(`/crons/${id}/run`);
+    await until('the sweep to end', async () => (await own.get(`/crons/${id}`)).lastRun?.state === 'dead', { seconds: 240, everyMs: 250 });
+    assert.equal(asked.at(-1), 20_000);
   });
 
   it("an endpoint's time fails the attempt", async () => {

@@ -36,6 +36,16 @@ describe('recovery under faults', () => {
     assert.equal(double.calls.filter((call) => !call.query.cursor).length, 1);
   });
 
+  it('gives up after 100,000 pages', async (t) => {
+    const connected = await connect(t, 100), { api, pancake, path } = connected;
+    await killHalfWay(connected);
+    await fleet.sql(`UPDATE hookfleet.pancake_states SET scan = scan::jsonb || '{"pages": 99998}' WHERE connection_id = '${pancake.id}'`);
+    await fleet.start('worker');
+    await until('the failure', async () => (await api.get(path)).status === 'SYNC_FAILED');
+    assert.match((await api.get(path)).statusReason, /over 100,000 pages/);
+    await api.settled(90);
+  });
+
   it('ends SYNCING although the job is lost with Redis\'s data', async (t) => {
     const connected = await connect(t, 70), { api, path } = connected;
     await killHalfWay(connected);
