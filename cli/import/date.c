@@ -74,15 +74,27 @@ static bool take_number(const char **text, size_t most_digits, struct part *part
     return part->digits > 0;
 }
 
+/* Its number, or 0. Vietnamese writes March as "thg 3" or "tháng 3". */
+static int take_month(const char **text)
+{
+    struct part month;
+    if (!take_word(text, "thg") && !take_word(text, "tháng"))
+        return take_name(text, months);
+    *text += strspn(*text, " ");
+    return take_number(text, 2, &month) ? month.value : 0;
+}
+
 static bool take_parts(const char **text, struct part parts[static 3])
 {
     if (strspn(*text, DIGITS) == 8)
         return take_number(text, 4, &parts[0]) && take_number(text, 2, &parts[1]) &&
                take_number(text, 2, &parts[2]);
-    take_name(text, weekdays);
+    (void)(take_name(text, weekdays) || take_word(text, "ngày"));
     for (int i = 0; i < 3; i++) {
         *text += strspn(*text, " ,./-");
-        parts[i] = (struct part){.value = take_name(text, months)};
+        if (take_word(text, "năm"))
+            *text += strspn(*text, " ");
+        parts[i] = (struct part){.value = take_month(text)};
         if (!parts[i].value && (!take_number(text, 4, &parts[i]) || isdigit((unsigned char)**text)))
             return false;
         (void)(take_word(text, "st") || take_word(text, "nd") || take_word(text, "rd") ||
@@ -127,6 +139,7 @@ static bool take_time(const char **text, char *out, size_t room)
         return false;
     const char *rest = *text;
     size_t rest_size = strspn(rest, DIGITS ":.,");
+    rest_size -= rest_size > 0 && rest[rest_size - 1] == ',';
     *text += rest_size + strspn(rest + rest_size, " ");
     bool is_morning = take_word(text, "am") || take_word(text, "a.m.") || take_word(text, "sa");
     bool is_afternoon =
@@ -142,8 +155,21 @@ static bool take_time(const char **text, char *out, size_t room)
                     rest_size ? rest : ":00") > 0;
 }
 
-/* Excel counts days from the end of 1899. Smaller or larger numbers are too doubtful to be dates.
+/* Takes "GMT", "UTC+7", and JavaScript's "GMT+0700 (Indochina Time)". All else is written as it is.
  */
+static void write_offset(const char *text, char *out, size_t room)
+{
+    if ((take_word(&text, "GMT") || take_word(&text, "UTC")) && !*text)
+        text = "Z";
+    const char *name = strstr(text, " (");
+    int size = (int)(name && text[strlen(text) - 1] == ')' ? (size_t)(name - text) : strlen(text));
+    if ((*text == '+' || *text == '-') && strspn(text + 1, DIGITS) == 1)
+        snprintf(out, room, "%c0%.*s", *text, size - 1, text + 1);
+    else
+        snprintf(out, room, "%.*s", size, text);
+}
+
+/* Excel counts days from the end of 1899. Far smaller or larger numbers are hardly dates. */
 static bool parse_count(const char *text, const char *zone, int64_t *instant_us)
 {
     char number[LONGEST_DATE + 1], *end;
@@ -189,19 +215,19 @@ bool date_parse(const char *text, enum date_order order, const char *zone, int64
     copy_with_plain_spaces(text, plain);
     text = plain;
 
+    bool is_time_first = text[strspn(text, DIGITS)] == ':';
     struct civil_time civil;
-    if (!take_date(&text, order, &civil))
+    if ((is_time_first && !take_time(&text, time, sizeof time)) || !take_date(&text, order, &civil))
         return false;
     text += strspn(text, " ,");
     (void)(take_word(&text, "T") || take_word(&text, "at"));
     text += strspn(text, " ");
-    if (*text && !take_time(&text, time, sizeof time))
+    if (*text && !is_time_first && !take_time(&text, time, sizeof time))
         return false;
-    text += strspn(text, " ");
-    if ((take_word(&text, "GMT") || take_word(&text, "UTC")) && !*text)
-        text = "Z";
-    snprintf(standard, sizeof standard, "%04d-%02d-%02d%s%.*s", civil.year, civil.month, civil.day,
-             time, LONGEST_DATE, text);
+    char offset[LONGEST_DATE + 2];
+    write_offset(text + strspn(text, " "), offset, sizeof offset);
+    snprintf(standard, sizeof standard, "%04d-%02d-%02d%s%s", civil.year, civil.month, civil.day,
+             time, offset);
     return timestamp_parse(standard, zone, instant_us);
 }
 

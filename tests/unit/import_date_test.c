@@ -16,9 +16,24 @@ static const char *read_as(const char *text, enum date_order order)
 TEST(reads_the_usual_spellings_of_a_day)
 {
     static const char *const spellings[] = {
-        "2026-03-08", "2026/3/8",   "2026.03.08",  "20260308",      "8/3/2026",
-        "08.03.26",   "8-3-2026",   "08-Mar-26",   "8 March 2026",  "Sunday, March 8th, 2026",
-        "46089",      "1772902800", "Mar. 8 2026", "1772902800000", "8/3/2026 12:00 AM",
+        "2026-03-08",
+        "2026/3/8",
+        "2026.03.08",
+        "20260308",
+        "8/3/2026",
+        "08.03.26",
+        "8-3-2026",
+        "08-Mar-26",
+        "8 March 2026",
+        "Sunday, March 8th, 2026",
+        "46089",
+        "1772902800",
+        "Mar. 8 2026",
+        "1772902800000",
+        "8/3/2026 12:00 AM",
+        "8-Thg3-26",
+        "8 thg 3, 2026",
+        "ngày 8 tháng 3 năm 2026",
     };
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
         CHECK_TEXT(read_as(spellings[i], DATE_DAY_FIRST), "2026-03-07T17:00:00Z");
@@ -39,6 +54,12 @@ TEST(reads_the_usual_spellings_of_a_time)
         "Sun, 08 Mar 2026 12:30:00 GMT",
         "March 8, 2026 at 7:30 p.m.",
         "2026-03-08 19:30 UTC+07:00",
+        "2026-03-08 18:00 GMT+5:30",
+        "2026-03-08 07:30:00 GMT-5",
+        "Sun Mar 08 2026 19:30:00 GMT+0700 (Indochina Time)",
+        "19:30 3/8/2026",
+        "19:30:00, 8 thg 3, 2026",
+        "7:30 CH 3/8/2026 +07",
     };
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
         CHECK_TEXT(read_as(spellings[i], DATE_MONTH_FIRST), "2026-03-08T12:30:00Z");
@@ -61,6 +82,9 @@ TEST(refuses_what_is_no_date)
         "8/3/2026 13:00 PM",
         "8/3/2026 7",
         "8/3/2026 7:00 EST",
+        "8/3/2026 7:00 (Indochina Time)",
+        "7:00 8/3/2026 7:00",
+        "8 thg 13 2026",
         "Mar Mar 2026",
         "0000-00-00",
         "46089e0",
