@@ -168,6 +168,8 @@ static struct revision *revise(struct arena *arena, const struct change *change,
     }
 
     struct fields was = record_type_fields(arena, before), is = record_type_fields(arena, after);
+    /* Renaming a field that this type overrides leaves it with both. */
+    revision->needs_refill |= is.count > was.count;
     for (const struct field *old = was.items; old < was.items + was.count; old++) {
         const struct field *field = successor(is, old->name);
         if (!field || !text_equal(field->name, old->name))

@@ -107,6 +107,15 @@ TEST(moves_reach_derived_types_but_not_their_overrides)
     CHECK_TEXT(fields_find(outcome.revisions->after->own, "phase")->source, "state");
 }
 
+TEST(a_rename_needs_a_refill_only_where_it_uncovers_an_overridden_field)
+{
+    struct change change = new_change();
+    add(&change, OPERATION_RENAME, "task", "owner", "holder");
+    struct change_outcome outcome = change_transform(test_arena, &change);
+    CHECK(!revision_of(outcome, "incident")->needs_refill);
+    CHECK(revision_of(outcome, "outage")->needs_refill);
+}
+
 TEST(setting_an_inherited_field_overrides_it)
 {
     struct change change = new_change();
