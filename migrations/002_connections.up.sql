@@ -38,6 +38,8 @@ CREATE TABLE hookfleet.connections (
     run_job_id uuid,
     run_token uuid,
     run_expires_at timestamptz,
+    run_wait_reason text, -- why its last run was put off, if it was
+    run_waits_until timestamptz,
     last_sync_at timestamptz,
     last_sync json, -- its result
     created_at timestamptz NOT NULL DEFAULT now(),

@@ -1,5 +1,7 @@
 #include "workers/connections/claim.h"
 
+#include "common/base/clock.h"
+#include "common/base/utf8.h"
 #include "common/db/rows.h"
 #include "common/settings.h"
 #include "workers/connections/claim.sql.h"
@@ -28,9 +30,14 @@ void claim_take(struct db_transaction *transaction, const struct connection *con
                          {"lease_ms", lease_ms(transaction->arena)}));
 }
 
-void claim_release(struct db_transaction *transaction, const struct connection *connection)
+void claim_release(struct db_transaction *transaction, const struct connection *connection,
+                   const struct job *put_off)
 {
-    db_send(transaction, sql_release_claim, DB_ARGUMENTS({"id", uuid_text(connection->id).text}));
+    const char *reason =
+        put_off ? utf8_clean(transaction->arena, bytes_of(put_off->error), KIB) : NULL;
+    db_send(transaction, sql_release_claim,
+            DB_ARGUMENTS({"id", uuid_text(connection->id).text}, {"wait_reason", reason},
+                         {"waits_until", put_off ? clock_text(put_off->due_us).text : NULL}));
 }
 
 void claim_end_sync(struct db_transaction *transaction, struct connection *connection,
@@ -49,7 +56,7 @@ void claim_end_sync(struct db_transaction *transaction, struct connection *conne
 
 void claim_end_orphan(struct db_transaction *transaction, struct connection *connection)
 {
-    claim_release(transaction, connection);
+    claim_release(transaction, connection, NULL);
     if (connection->state != CONNECTION_SYNCING)
         return;
     json_t *result = json_pack("{ss ss si}", "status", "error", "error",

@@ -10,7 +10,9 @@ bool claim_is_free(const struct connection *connection, struct uuid job_id);
 void claim_take(struct db_transaction *transaction, const struct connection *connection,
                 struct uuid job_id, struct uuid token);
 
-void claim_release(struct db_transaction *transaction, const struct connection *connection);
+/* `put_off` is the run's job if that is snoozed, and otherwise NULL. */
+void claim_release(struct db_transaction *transaction, const struct connection *connection,
+                   const struct job *put_off);
 
 /* Stores a sync's result, which has `status` and `error`, as the last, and leaves SYNCING. */
 void claim_end_sync(struct db_transaction *transaction, struct connection *connection,

@@ -12,7 +12,8 @@ WHERE id IN (
     FOR NO KEY UPDATE SKIP LOCKED)
 
 -- name: release_claim
-UPDATE hookfleet.connections SET run_job_id = NULL, run_token = NULL, run_expires_at = NULL
+UPDATE hookfleet.connections SET run_job_id = NULL, run_token = NULL, run_expires_at = NULL,
+    run_wait_reason = :wait_reason, run_waits_until = :waits_until
 WHERE id = :id
 
 -- name: find_claims_of_jobs

@@ -180,11 +180,12 @@ static void judge_credentials(const struct connection_run *run, struct db_transa
 static void release(const struct connection_run *run, struct db_transaction *transaction,
                     struct connection *now)
 {
-    claim_release(transaction, now);
+    const struct job *job = run->errand->job;
+    claim_release(transaction, now, job->verdict == JOB_SNOOZE ? job : NULL);
     if (run->task->kind != CONNECTION_TASK_SYNC)
         return;
     /* A sync that was put off has neither failed nor succeeded. */
-    if (run->errand->job->verdict != JOB_SNOOZE && !run->is_stopped)
+    if (job->verdict != JOB_SNOOZE && !run->is_stopped)
         claim_end_sync(transaction, now, run->result);
     else if (now->state == CONNECTION_SYNCING)
         connection_move(transaction, now,

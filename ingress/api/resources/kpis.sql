@@ -12,8 +12,11 @@ SELECT connection.id,
     outage.id AS "outageId", polling_interval_seconds AS "pollingIntervalSeconds",
     next_poll_at AS "nextPollAt", last_webhook_at AS "lastWebhookAt", checked_at AS "checkedAt",
     sources_synced_at AS "sourcesSyncedAt", reconciled_at AS "reconciledAt",
-    reconcile_from IS NOT NULL AS "isReconciliationOwed", tags
+    reconcile_from IS NOT NULL AS "isReconciliationOwed", tags,
+    wait.reason AS "waitReason", wait.until AS "retryAt"
 FROM hookfleet.connections AS connection
+LEFT JOIN LATERAL (VALUES (run_wait_reason, run_waits_until)) AS wait (reason, until)
+    ON wait.until > now() - interval '1 minute'
 LEFT JOIN hookfleet.pancake_states AS state ON state.connection_id = connection.id
 LEFT JOIN hookfleet.outages AS outage ON outage.connection_id = connection.id AND ended_at IS NULL
 

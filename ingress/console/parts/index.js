@@ -2,7 +2,7 @@
 export { go, query, redraw, setQuery, withQuery } from '../lib/address.js';
 export { ApiError, api, call, randomKey } from '../lib/api.js';
 export { div, fill, h, icon, link, span, uniqueId, useStyles } from '../lib/dom.js';
-export { date, dateTime, duration, number, percent, translator } from '../lib/language.js';
+export { date, dateTime, duration, number, percent, relativeTime, translator } from '../lib/language.js';
 export { may, session } from '../lib/session.js';
 export { button, whileBusy } from './button.js';
 export { chart } from './chart.js';

@@ -86,6 +86,15 @@ describe('leads in the console', () => {
     await page.getByRole('cell', { name: 'Processed' }).waitFor();
   });
 
+  test('a banner tells of a fetch that Pancake has throttled', async (t) => {
+    const [api, double] = [await fleet.tenant(), await PancakeApi.forTest(t)];
+    const path = `/integrations/${(await Pancake.connect(api, { branches: 0, ...double.fields })).id}`;
+    double.intercept = () => ({ status: 429, headers: { 'retry-after': 600 }, json: { success: false } });
+    await api.post(`${path}/backfill`, { from: `${minutesAgo(60)}Z`, to: `${minutesAgo(0)}Z` });
+    await until('the wait', async () => (await api.get(`${path}/health`)).retryAt);
+    await (await open(t, api, '/pancake')).getByText(/Pancake is limiting our requests\. The next try is in \d+ minutes/).waitFor();
+  });
+
   test('a connection is set up, tested and backfilled, and shows no secret', async (t) => {
     const [api, double] = [await fleet.tenant({ timeZone: 'UTC' }), await PancakeApi.forTest(t)];
     const pancake = await Pancake.connect(api, { branches: 0, baseUrl: double.url });

@@ -1,10 +1,11 @@
 // What keeps a connection's leads from getting through. These stand above all four tabs.
-import { api, banner, button, h, load, session, translator } from '../../parts/index.js';
+import { api, banner, button, h, load, relativeTime, session, translator } from '../../parts/index.js';
 import texts from './texts.js';
 
 /** @import {Data} from '../../parts/index.js' */
 
 const t = translator(texts);
+const WAIT_CODES = /** @type {const} */ (['PANCAKE_REST_RATE_LIMITED', 'PANCAKE_CIRCUIT_OPEN']);
 
 export const killSwitchPath = () => `/workspaces/${session.slug}/modules/pancake_integration`;
 
@@ -12,6 +13,14 @@ export const killSwitchPath = () => `/workspaces/${session.slug}/modules/pancake
 function errorText({ statusCause, statusReason }) {
   if (statusCause === 'credentials_rejected') return t('keyRejected');
   return statusCause === 'webhooks_suspended' ? t('suspended') : (statusReason ?? t('inError'));
+}
+
+/** @param {Data} health */
+function waitBanner({ waitReason, retryAt }) {
+  const code = WAIT_CODES.find((each) => waitReason?.startsWith(each));
+  if (!code) return null;
+  const due = new Date(Math.max(Date.parse(retryAt), Date.now()));
+  return banner('warn', t(code, { when: relativeTime(due.toISOString()) }));
 }
 
 /** @param {string} href @param {string} label */
@@ -32,6 +41,7 @@ export function banners(id) {
     !connection.webhookEnabled && banner('warn', t('webhookOff'), button(t('turnOn'), () => api.patch(path, { webhookEnabled: true }))),
     connection.status === 'ERROR' && banner('bad', errorText(connection)),
     connection.status === 'SYNC_FAILED' && banner('bad', [t('syncFailed'), ' ', connection.statusReason ?? connection.lastSyncResult?.message]),
+    waitBanner(health),
     health.outageState === 'outage_started' && banner('bad', t(connection.secrets.apiKey ? 'outagePolling' : 'outageNoKey')),
     dead.length > 0 && banner('bad', t('hasDead'), linkButton('/pancake/audit?status=dead_letter', t('seeThem'))),
   ], { everyMs: 10_000 });

@@ -19,6 +19,8 @@ export default {
   suspended: ['Pancake seems to have suspended the webhook. Enable it again in Pancake.', 'Có vẻ Pancake đã ngưng webhook. Hãy bật lại trong Pancake.'],
   inError: ['This connection is in error.', 'Kết nối đang gặp lỗi.'],
   syncFailed: ['The last fetch from Pancake failed.', 'Lần lấy dữ liệu gần nhất từ Pancake bị lỗi.'],
+  PANCAKE_REST_RATE_LIMITED: ['Pancake is limiting our requests. The next try is {when}.', 'Pancake đang hạn chế số yêu cầu. Lần thử tiếp theo: {when}.'],
+  PANCAKE_CIRCUIT_OPEN: ['Calls to Pancake are on hold, as several have failed. The next try is {when}.', 'Các lệnh gọi tới Pancake đang tạm ngưng vì lỗi nhiều lần. Lần thử tiếp theo: {when}.'],
   outagePolling: ['Webhooks have stopped arriving. Leads are fetched by polling meanwhile.', 'Webhook đã ngừng đến. Trong lúc này lead được lấy bằng truy vấn định kỳ.'],
   outageNoKey: ['Webhooks have stopped arriving, and without an API key no lead can be fetched.', 'Webhook đã ngừng đến, và chưa có khóa API nên không lấy được lead.'],
   hasDead: ['Some leads could not be processed.', 'Một số lead không xử lý được.'],
