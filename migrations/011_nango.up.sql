@@ -40,6 +40,8 @@ CREATE TABLE hookfleet.sync_cursors (
     tenant_id uuid NOT NULL,
     cursor text NOT NULL,
     basis text NOT NULL, -- what it was read from and into: under any other, it does not count
+    job_id uuid NOT NULL, -- the sync that last moved it
+    tally json NOT NULL, -- what that sync had counted of this model, for its next attempt
     PRIMARY KEY (connection_id, model)
 );
 CALL hookfleet.open_to_tenants('hookfleet.sync_cursors', 'SELECT');

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, afterEach, before, describe, it } from 'node:test';
 
-import { Client, Fleet, Nango, freePort, inParallel, nangoError, until } from './support/index.js';
+import { Client, Fleet, Nango, freePort, inParallel, nangoError, runCron, until } from './support/index.js';
 
 describe('connections', () => {
   const [fleet, nango] = [new Fleet(), new Nango()];
@@ -141,6 +141,39 @@ describe('connections', () => {
     assert.equal((await reaches(api, path, 'CONNECTED')).nangoConnectionId, replacement.id);
   });
 
+  const ways = {
+    'its webhook': (api, path, remote) => auth(remote, 'creation'),
+    'a test': (api, path) => api.post(`${path}/test`),
+    'the cron': () => runCron(fleet.operator, 'authorizations', '/fleet/crons'),
+  };
+  for (const [way, learn] of Object.entries(ways)) {
+    it(`replaces a connection that Nango has lost, and learns of the new one by ${way}`, async () => {
+      const api = await fleet.tenant();
+      const { path, remote } = await nango.connect(fleet, api);
+      nango.connections.delete(remote.id);
+      const replacement = nango.visit((await api.post(`${path}/authorize`)).connectLink);
+      await learn(api, path, replacement);
+      await until('the new id', async () => (await api.get(path)).nangoConnectionId === replacement.id);
+      assert.equal((await api.post(`${path}/test`)).connected, true);
+    });
+  }
+
+  it('revokes a second visit to its first link, and a visit that it never heard of', async () => {
+    const api = await fleet.tenant();
+    const { id, connectLink } = (await create(api)).json.data;
+    const [first, second] = [nango.visit(connectLink), nango.visit(connectLink)];
+    await auth(first, 'creation');
+    await reaches(api, `/integrations/${id}`, 'CONNECTED');
+    await auth(second, 'creation');
+    await revoked(second);
+
+    const pending = (await create(api, 'stripe')).json.data;
+    const unheard = nango.visit(pending.connectLink);
+    await api.delete(`/integrations/${pending.id}`);
+    await revoked(unheard);
+    assert.ok(nango.connections.has(first.id));
+  });
+
   it('reports an abandoned authorization after an hour, and ends it after a day', async () => {
     const api = await fleet.tenant();
     const ages = { hubspot: '59 min', stripe: '61 min', zendesk: '25 h', gmail: '25 h' };
@@ -150,11 +183,8 @@ describe('connections', () => {
       await fleet.sql(`UPDATE hookfleet.connections SET created_at = now() - interval '${age}' WHERE id = '${made[integration].id}'`);
     }
     nango.visit(made.gmail.connectLink); // and its webhook is lost
-    const cron = `/fleet/crons/${(await fleet.operator.get('/fleet/crons', { name: 'authorizations' }))[0].id}`;
-    for (let runs = 0; runs < 2; runs++) {
-      const { jobId } = await fleet.operator.post(`${cron}/run`);
-      await until('the cron', async () => (await fleet.operator.get(cron)).lastRun?.jobId === jobId);
-    }
+    for (const status of ['AUTHORIZING', 'CONNECTED']) await api.patch(`/integrations/${made.zendesk.id}`, { status }); // by hand
+    for (let runs = 0; runs < 2; runs++) await runCron(fleet.operator, 'authorizations', '/fleet/crons');
     assert.deepEqual((await api.get('/integrations')).map((each) => each.status), ['CONNECTED', 'DISCONNECTED', 'PENDING_AUTHORIZATION', 'PENDING_AUTHORIZATION']);
     assert.deepEqual((await api.get('/notifications')).map((each) => [each.topic, each.subjectId]).sort(), [
       ['connection.authorized', made.gmail.id], ['connection.ended', made.zendesk.id], ['connection.unauthorized', made.stripe.id],

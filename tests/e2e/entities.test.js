@@ -93,6 +93,15 @@ describe('synced entities', () => {
     assert.deepEqual([(await entities())[2].attributes.age, await rejected()], ['two', ['null: id must be text or a whole number, of 1 to 1000 bytes']]);
   });
 
+  it('counts a whole sync although it was put off and retried half-way', async () => {
+    const { api, sync } = await crm(range(6).map((n) => person(n, n === 1 && { age: 'one' })));
+    const replies = [undefined, nangoError(429, 'too_many_request', { 'retry-after': 0 }), undefined, nangoError(500, 'server_error')];
+    Object.assign(nango, { mostPerPage: 2, intercept: () => replies.shift() });
+    assert.deepEqual(await sync(), { status: 'partial', error: null, issuesProcessed: 5, created: 5, updated: 0, deleted: 0, rejected: 1 });
+    assert.equal((await api.get('/notifications')).filter(({ topic }) => topic === 'connection.records_rejected').length, 1);
+    assert.equal((await sync()).issuesProcessed, 0);
+  });
+
   it('carries renames and removals through to entities, and fills new fields', async () => {
     const { api, party, type, remote, sync, entities } = await crm([person(1), person(2)]);
     await sync();

@@ -28,8 +28,7 @@ static json_t *refuse_link(struct db_transaction *transaction, struct connection
                            const struct job *job)
 {
     if (json_is_true(json_object_get(job->args, "isFirst")) &&
-        connection->state == CONNECTION_PENDING_AUTHORIZATION &&
-        !json_object_get(connection->sealed, NANGO_LINK_SECRET))
+        connection->state == CONNECTION_PENDING_AUTHORIZATION && !nango_bond_has_link(connection))
         connection_move(transaction, connection, CONNECTION_DISCONNECTED, job->error);
     bool has_key = settings.nango_secret_key != NULL;
     return json_pack("{s{si ss ss}}", "refusal", "status", has_key ? 502 : 503, "code",
@@ -63,15 +62,18 @@ void nango_authorize_perform(struct errand *errand)
     job->result = json_text(errand->arena, result);
 }
 
-/* Sets `nango_id` if the user has authorized after all, although no webhook said so. */
+/* Sets `nango_id` to that of a link which the user has completed, although no webhook said so. */
 static bool find_tagged(struct connection_run *run, const struct nango *nango,
                         const char **nango_id)
 {
+    if (*nango_id && !nango_bond_has_link(&run->connection))
+        return true;
     const json_t *tagged = nango_list_connections(nango);
-    *nango_id = json_get_text(tagged, uuid_text(run->connection.id).text);
+    const char *found = json_get_text(tagged, uuid_text(run->connection.id).text);
+    *nango_id = found ? found : *nango_id;
     if (tagged && !*nango_id)
         verdict_give_up(run->errand->job, "nobody has completed the connection's authorization");
-    return *nango_id != NULL;
+    return tagged && *nango_id;
 }
 
 static void test(struct connection_run *run)
@@ -85,12 +87,11 @@ static void test(struct connection_run *run)
     const char *nango_id = bond.nango_id, *problem;
     struct connection now;
     if (!errand_commit(run->errand, transaction) || !bond.provider_key ||
-        (!nango_id && !find_tagged(run, &nango, &nango_id)) ||
-        !nango_get_connection(&nango, nango_id, &problem) ||
+        !find_tagged(run, &nango, &nango_id) || !nango_get_connection(&nango, nango_id, &problem) ||
         !(transaction = connection_begin(errand, &now)))
         return;
 
-    if (!bond.nango_id)
+    if (!text_equal(bond.nango_id, nango_id))
         nango_bond_tie(transaction, &now, nango_id);
     if (problem)
         connection_raise_error(transaction, &now, NANGO_AUTHORIZATION_LOST, problem);
@@ -109,12 +110,15 @@ void nango_test_perform(struct errand *errand)
 void nango_revoke_perform(struct errand *errand)
 {
     const char *nango_id = json_get_text(errand->job->args, "nangoConnectionId");
+    const char *tag = json_get_text(errand->job->args, "tag");
     struct nango nango = {errand, errand->arena, json_get_text(errand->job->args, "providerKey")};
     /* Nango is every tenant's, so only a job that we made may name what to delete. */
-    if (!errand->job->has_row || !nango_id || !nango.provider_key) {
+    if (!errand->job->has_row || (!nango_id && !tag) || !nango.provider_key) {
         verdict_give_up(errand->job, "only a disconnection may order this job");
         return;
     }
+    if (!nango_id && !(nango_id = json_get_text(nango_list_connections(&nango), tag)))
+        return;
     struct db_transaction *transaction = db_begin(errand->pool, errand->arena);
     const struct db_result *holder =
         db_send(transaction, sql_find_holder,
@@ -129,12 +133,15 @@ static const char *settle(struct db_transaction *transaction, struct db_row row,
 {
     struct connection connection;
     if (!connection_lock(transaction, db_text(row, "slug"), db_uuid(row, "id"), &connection) ||
-        connection.state == CONNECTION_DISCONNECTED ||
-        nango_bond_read(transaction, &connection).nango_id)
+        connection.state == CONNECTION_DISCONNECTED)
         return NULL;
-    const char *nango_id = json_get_text(tagged, db_text(row, "id"));
-    if (nango_id && nango_bond_tie(transaction, &connection, nango_id))
+    const char *held = nango_bond_read(transaction, &connection).nango_id;
+    const char *found = json_get_text(tagged, db_text(row, "id"));
+    bool is_news = !held || (nango_bond_has_link(&connection) && !text_equal(held, found));
+    if (found && is_news && nango_bond_tie(transaction, &connection, found))
         return "authorized";
+    if (held)
+        return NULL;
     if (db_boolean(row, "is_abandoned")) {
         nango_bond_end(transaction, &connection, "nobody authorized it within a day");
         return "disconnected";

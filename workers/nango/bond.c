@@ -2,6 +2,7 @@
 
 #include "common/base/clock.h"
 #include "common/jobs/jobs.h"
+#include "common/rules/nango.h"
 #include "workers/nango/bond.sql.h"
 #include "workers/notifications.h"
 
@@ -16,6 +17,11 @@ struct nango_bond nango_bond_read(struct db_transaction *transaction,
         0);
     return (struct nango_bond){db_text(row, "nango_provider_key"), db_text(row, "nango_id"),
                                db_boolean(row, "webhook_enabled")};
+}
+
+bool nango_bond_has_link(const struct connection *connection)
+{
+    return json_object_get(connection->sealed, NANGO_LINK_SECRET) != NULL;
 }
 
 void nango_notify(struct db_transaction *transaction, const struct connection *connection,
@@ -71,10 +77,11 @@ bool nango_bond_tie(struct db_transaction *transaction, struct connection *conne
     bool is_new = !text_equal(bond.nango_id, nango_id);
     bool is_waiting = state == CONNECTION_PENDING_AUTHORIZATION ||
                       state == CONNECTION_AUTHORIZING || state == CONNECTION_ERROR;
+    bool is_wanted = !bond.nango_id || is_waiting || nango_bond_has_link(connection);
     if (!bond.provider_key)
         return false;
     if (state == CONNECTION_DISCONNECTING || state == CONNECTION_DISCONNECTED ||
-        (is_new && bond.nango_id && !is_waiting)) {
+        (is_new && !is_wanted)) {
         order_revocation(transaction, connection, bond.provider_key, nango_id);
         return false;
     }

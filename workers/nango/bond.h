@@ -15,9 +15,13 @@ struct nango_bond {
 struct nango_bond nango_bond_read(struct db_transaction *transaction,
                                   const struct connection *connection);
 
+/* Whether a link was handed out that nobody is known to have used. */
+bool nango_bond_has_link(const struct connection *connection);
+
 /*
  * Notes that a user has authorized `nango_id` for the connection, which becomes CONNECTED unless it
- * is paused. If it is disconnected, or works with another, `nango_id` is revoked and this is false.
+ * is paused. If it is disconnected, or works with another and has asked for no new link, `nango_id`
+ * is revoked and this is false.
  */
 bool nango_bond_tie(struct db_transaction *transaction, struct connection *connection,
                     const char *nango_id);

@@ -17,6 +17,7 @@ struct position {
     const char *type_id; /* NULL if the model is no longer mapped */
     const char *fields;
     const char *basis, *cursor;
+    const char *tally; /* of this job's earlier pages, or NULL */
 };
 
 struct reading {
@@ -30,14 +31,21 @@ struct reading {
     size_t pages;
 };
 
-struct tally {
-    size_t created, updated, deleted;
-};
-
-static void count(struct connection_run *run, const char *name, size_t more)
+/* Adds `more` to `tally`. Both are objects of counts, by their names in a sync's result. */
+static json_t *add_counts(json_t *tally, json_t *more)
 {
-    json_object_set_new(run->result, name,
-                        json_integer(json_get_integer(run->result, name) + (json_int_t)more));
+    const char *name;
+    json_t *count;
+    json_object_foreach (more, name, count)
+        json_object_set_new(
+            tally, name, json_integer(json_get_integer(tally, name) + json_integer_value(count)));
+    return tally;
+}
+
+static json_t *read_tally(struct arena *arena, const struct position *position)
+{
+    return json_parse(arena, bytes_of(position->tally ? position->tally : "{}"),
+                      &(struct error){0});
 }
 
 /* Until the transaction ends, no change can alter the fields that this returns. */
@@ -49,26 +57,29 @@ static struct position read_position(const struct reading *reading,
             DB_ARGUMENTS({"tenant_id", uuid_text(connection->tenant_id).text}));
     struct db_row row = db_row(
         db_query(transaction, sql_read_position,
-                 DB_ARGUMENTS({"id", uuid_text(connection->id).text}, {"model", reading->model})),
+                 DB_ARGUMENTS({"id", uuid_text(connection->id).text}, {"model", reading->model},
+                              {"job_id", uuid_text(reading->run->errand->job->id).text})),
         0);
     return (struct position){db_text(row, "nango_provider_key"),
                              db_text(row, "nango_id"),
                              db_text(row, "type_id"),
                              db_text(row, "fields"),
                              db_text(row, "basis"),
-                             db_text(row, "cursor")};
+                             db_text(row, "cursor"),
+                             db_text(row, "tally")};
 }
 
-static struct tally publish(struct db_transaction *transaction, struct uuid tenant_id,
-                            const struct db_result *stored, const struct db_result *deleted)
+/* Returns how many were created, updated and deleted. */
+static json_t *publish(struct db_transaction *transaction, struct uuid tenant_id,
+                       const struct db_result *stored, const struct db_result *deleted)
 {
     db_wait(transaction);
     size_t total = stored->row_count + deleted->row_count;
     struct publication *news = ARENA_ARRAY(transaction->arena, struct publication, total);
-    struct tally tally = {.deleted = deleted->row_count};
+    json_int_t created = 0;
     for (size_t i = 0; i < stored->row_count; i++) {
         bool is_new = db_boolean(db_row(stored, i), "is_new");
-        *(is_new ? &tally.created : &tally.updated) += 1;
+        created += is_new;
         news[i] = (struct publication){tenant_id, is_new ? "entity.created" : "entity.updated",
                                        db_uuid(db_row(stored, i), "id")};
     }
@@ -76,11 +87,29 @@ static struct tally publish(struct db_transaction *transaction, struct uuid tena
         news[stored->row_count + i] =
             (struct publication){tenant_id, "entity.deleted", db_uuid(db_row(deleted, i), "id")};
     topics_publish(transaction, sql_entity_view, news, total);
-    return tally;
+    return json_keep(transaction->arena, json_pack("{sI sI sI}", "created", created, "updated",
+                                                   (json_int_t)stored->row_count - created,
+                                                   "deleted", (json_int_t)deleted->row_count));
 }
 
-static struct tally persist(const struct reading *reading, struct db_transaction *transaction,
-                            struct record_effects effects)
+static void store_cursor(const struct reading *reading, struct db_transaction *transaction,
+                         json_t *page_tally)
+{
+    struct arena *arena = transaction->arena;
+    const struct connection *connection = &reading->run->connection;
+    const struct position *position = &reading->position;
+    db_send(transaction, sql_store_cursor,
+            DB_ARGUMENTS(
+                {"id", uuid_text(connection->id).text},
+                {"tenant_id", uuid_text(connection->tenant_id).text}, {"model", reading->model},
+                {"basis", position->basis}, {"cursor", position->cursor},
+                {"job_id", uuid_text(reading->run->errand->job->id).text},
+                {"tally", json_text(arena, add_counts(read_tally(arena, position), page_tally))}));
+}
+
+/* Returns the page's counts. */
+static json_t *persist(const struct reading *reading, struct db_transaction *transaction,
+                       struct record_effects effects)
 {
     struct arena *arena = transaction->arena;
     struct db_rows *kept = db_rows_new(arena), *gone = db_rows_new(arena);
@@ -104,15 +133,18 @@ static struct tally persist(const struct reading *reading, struct db_transaction
     struct uuid_text id = uuid_text(connection->id), tenant_id = uuid_text(connection->tenant_id);
     const struct db_argument *source = DB_ARGUMENTS(
         {"id", id.text}, {"tenant_id", tenant_id.text}, {"integration", connection->integration},
-        {"model", reading->model}, {"type_id", position->type_id}, {"basis", position->basis},
-        {"cursor", position->cursor});
+        {"model", reading->model}, {"type_id", position->type_id});
     const struct db_result *stored = db_send_rows(transaction, sql_store_entities, kept, source);
     const struct db_result *deleted = db_send_rows(transaction, sql_delete_entities, gone, source);
     db_send_rows(transaction, sql_forget_rejections, fitting, source);
     db_send_rows(transaction, sql_store_rejections, misfits, source);
+    json_t *tally = publish(transaction, connection->tenant_id, stored, deleted);
+    json_object_update_new(tally,
+                           json_pack("{sI sI}", "issuesProcessed", (json_int_t)effects.accepted,
+                                     "rejected", (json_int_t)effects.rejected));
     if (position->cursor)
-        db_send(transaction, sql_store_cursor, source);
-    return publish(transaction, connection->tenant_id, stored, deleted);
+        store_cursor(reading, transaction, tally);
+    return tally;
 }
 
 static bool goes_in_circles(struct reading *reading, const struct nango_page *page)
@@ -154,15 +186,10 @@ static bool read_page(struct reading *reading, struct arena *arena)
     reading->position.cursor = page.cursor ? page.cursor : reading->position.cursor;
     struct record_effects effects =
         records_decide(arena, fields_parse(arena, reading->position.fields), page.records);
-    struct tally tally = persist(reading, transaction, effects);
+    json_t *tally = persist(reading, transaction, effects);
     if (!errand_commit(run->errand, transaction))
         return false;
-
-    count(run, "issuesProcessed", effects.accepted);
-    count(run, "rejected", effects.rejected);
-    count(run, "created", tally.created);
-    count(run, "updated", tally.updated);
-    count(run, "deleted", tally.deleted);
+    add_counts(run->result, tally);
     return !page.is_last;
 }
 
@@ -175,6 +202,8 @@ static void read_model(struct connection_run *run, const char *model)
     if (transaction)
         reading.position = read_position(&reading, transaction);
     bool more = transaction && errand_commit(run->errand, transaction) && reading.position.type_id;
+    if (more)
+        add_counts(run->result, read_tally(&arenas[0], &reading.position));
     for (int turn = 1; more; turn = !turn) {
         more = read_page(&reading, &arenas[turn]);
         arena_release(&arenas[!turn]);
@@ -216,7 +245,8 @@ static void read_models(struct connection_run *run)
         *job = before;
     }
     *job = outcome;
-    if (json_get_integer(run->result, "rejected") > 0)
+    bool comes_back = job->verdict == JOB_SNOOZE || job->verdict == JOB_RETRY;
+    if (!comes_back && json_get_integer(run->result, "rejected") > 0)
         report_rejections(run);
 }
 

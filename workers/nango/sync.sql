@@ -3,7 +3,7 @@ SELECT hookfleet.share_record_types(:tenant_id)
 
 -- name: read_position
 SELECT nango_provider_key, nango_id, type.id AS type_id, hookfleet.record_type_fields(type.id) AS fields,
-    current.basis, kept.cursor
+    current.basis, kept.cursor, CASE WHEN kept.job_id = :job_id THEN kept.tally END AS tally
 FROM hookfleet.connections AS connection
 JOIN hookfleet.integration_definitions ON slug = integration
 JOIN hookfleet.record_types AS type
@@ -14,9 +14,10 @@ LEFT JOIN hookfleet.sync_cursors AS kept
 WHERE connection.id = :id
 
 -- name: store_cursor
-INSERT INTO hookfleet.sync_cursors (connection_id, model, tenant_id, cursor, basis)
-VALUES (:id, :model, :tenant_id, :cursor, :basis)
-ON CONFLICT (connection_id, model) DO UPDATE SET cursor = excluded.cursor, basis = excluded.basis
+INSERT INTO hookfleet.sync_cursors (connection_id, model, tenant_id, cursor, basis, job_id, tally)
+VALUES (:id, :model, :tenant_id, :cursor, :basis, :job_id, :tally)
+ON CONFLICT (connection_id, model) DO UPDATE
+SET cursor = excluded.cursor, basis = excluded.basis, job_id = excluded.job_id, tally = excluded.tally
 
 -- name: store_entities
 INSERT INTO hookfleet.entities AS entity

@@ -45,12 +45,13 @@ static bool ask_for_link(struct api_call *call)
     return true;
 }
 
+/* A user may have completed a link whose webhook was lost. Then only our tag leads to their tokens.
+ */
 static void order_revocation(struct api_call *call)
 {
     const char *nango_id = json_get_text(call->object, "nangoConnectionId");
-    if (!nango_id)
-        return;
-    json_t *args = json_pack("{ss ss}", "nangoConnectionId", nango_id, "providerKey",
+    json_t *args = json_pack("{ss ss}", nango_id ? "nangoConnectionId" : "tag",
+                             nango_id ? nango_id : api_argument(call, "id"), "providerKey",
                              json_get_text(call->object, "_nango_provider_key"));
     jobs_create(call->transaction, api_new_sync_order(call, "nango.revoke", args), 1);
 }
