@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "common/base/clock.h"
 #include "common/base/crypto.h"
 #include "common/base/shutdown.h"
 #include "common/base/version.h"
@@ -17,8 +18,22 @@ enum {
     LONGEST_ROUND_MS = 1000,
 };
 
-static void serve_all_queues(struct worker *worker, struct redis *redis)
+/* A plain RPUSH may name a queue that nobody has heard of. */
+struct lookout {
+    struct queue_search search;
+    int64_t due_ms;
+    bool failing;
+};
+
+static void serve_all_queues(struct worker *worker, struct redis *redis, struct lookout *lookout)
 {
+    if (clock_monotonic_ms() >= lookout->due_ms) {
+        struct error error;
+        bool searched = queue_discover(redis, &lookout->search, &error);
+        if (searched || !error_is_outage(&error))
+            log_changes(&lookout->failing, "looking for new inboxes", searched, &error);
+        lookout->due_ms = clock_monotonic_ms() + settings.lease_ms / 8;
+    }
     struct arena arena = {0};
     const char **names = queue_names(redis, &arena, &(struct error){0});
     consumers_start(worker, names ? names : queue_built_in_names);
@@ -48,10 +63,11 @@ bool worker_run(const char *const *queues, struct error *error)
     struct redis *redis = redis_new(&settings.redis);
     if (queues)
         consumers_start(&worker, queues);
+    struct lookout lookout = {0};
     bool outdated = false;
     for (bool failing = false, more = false; !shutdown_requested();) {
         if (!queues)
-            serve_all_queues(&worker, redis);
+            serve_all_queues(&worker, redis, &lookout);
         more = false;
         bool swept =
             schema_watch(worker.pool, error) && outbox_sweep(worker.pool, redis, &more, error);

@@ -1,4 +1,5 @@
 /* Which queues there are. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "common/queue/script.h"
@@ -64,4 +65,36 @@ bool queue_register(struct queue queue, struct error *error)
     bool added = redis_run(queue.redis, add, error) != NULL;
     arena_release(&arena);
     return added;
+}
+
+static bool register_inbox(struct redis *redis, struct arena *arena, const char *key,
+                           struct error *error)
+{
+    int size = (int)(strlen(key) - strlen("hf:{}:inbox"));
+    struct queue queue = {redis, arena_format(arena, "%.*s", size, key + strlen("hf:{"))};
+    return !job_queue_name_is_public(queue.name) || is_built_in(queue.name) ||
+           queue_register(queue, error);
+}
+
+bool queue_discover(struct redis *redis, struct queue_search *search, struct error *error)
+{
+    struct arena arena = {0};
+    size_t count = 0;
+    const struct endpoint *masters = redis_masters(redis, &arena, &count, error);
+    const redisReply *page = NULL;
+    if (masters) {
+        struct redis_command *scan =
+            redis_command(&arena, NULL,
+                          REDIS_WORDS("SCAN", *search->cursor ? search->cursor : "0", "MATCH",
+                                      "hf:{*}:inbox", "COUNT", "1000"));
+        scan->node = &masters[search->master % count];
+        page = redis_run(redis, scan, error);
+    }
+    bool is_well = page != NULL;
+    for (size_t i = 0; is_well && i < page->element[1]->elements; i++)
+        is_well = register_inbox(redis, &arena, page->element[1]->element[i]->str, error);
+    snprintf(search->cursor, sizeof search->cursor, "%s", page ? page->element[0]->str : "0");
+    search->master += text_equal(search->cursor, "0");
+    arena_release(&arena);
+    return is_well;
 }

@@ -35,3 +35,13 @@ MUST_CHECK bool queue_check_exists(struct queue queue, struct error *error);
 
 /* Adds a name to those that queue_names() gives, so that workers serve it. */
 MUST_CHECK bool queue_register(struct queue queue, struct error *error);
+
+/* How far queue_discover() has come. It starts zeroed. */
+struct queue_search {
+    size_t master;
+    char cursor[24];
+};
+
+/* Looks through some more of Redis's keys, and registers each queue whose inbox holds anything. */
+MUST_CHECK bool queue_discover(struct redis *redis, struct queue_search *search,
+                               struct error *error);
