@@ -34,8 +34,11 @@ static struct verification verify(const struct directory *directory, struct http
 {
     struct verification verification =
         signed_verify(directory, request, "webhook", path_rest, check);
-    if (!verification.rejection)
-        answer_challenge(request, scheme_of(verification.connection));
+    if (verification.rejection)
+        return verification;
+    answer_challenge(request, scheme_of(verification.connection));
+    const json_t *job = json_object_get(verification.connection->config, "job");
+    verification.keeps_order = json_is_true(json_object_get(job, "ordered"));
     return verification;
 }
 

@@ -10,6 +10,7 @@ struct verification {
     const char *rejection; /* NULL if it is authentic; else the event's status, as "auth_failed" */
     const char *cause;     /* of the rejection */
     const char *secret;    /* a credential that it carried, to keep out of the stored headers */
+    bool keeps_order;      /* its connection's events are to be processed one at a time */
 };
 
 struct hook {

@@ -109,6 +109,10 @@ static void store(struct webhook *webhook, const struct verification *verificati
         job->tenant = verification->connection
                           ? arena_text(&request->arena, verification->connection->tenant)
                           : TENANT_SYSTEM;
+        job->ordered = verification->connection && verification->keeps_order;
+        if (job->ordered)
+            job->lane =
+                arena_format(&request->arena, "connection:%s", verification->connection->id);
         if (job->body.size > LARGEST_USUAL_BODY)
             log_warning("a webhook is over 1 MiB, and is stored all the same", "job",
                         uuid_text(job->id).text, "bytes", LOG_NUMBER(job->body.size));

@@ -16,7 +16,7 @@ describe('webhooks from any sender', () => {
   before(() =>
     fleet.sql(`
       CREATE SCHEMA IF NOT EXISTS hookfleet_jobs;
-      CREATE TABLE public.seen (tenant text, args jsonb);
+      CREATE TABLE public.seen (tenant text, args jsonb, place serial);
       CREATE FUNCTION hookfleet_jobs.note(tenant text, args jsonb) RETURNS void LANGUAGE sql
         AS 'INSERT INTO public.seen VALUES ($1, $2)'`),
   );
@@ -56,6 +56,14 @@ describe('webhooks from any sender', () => {
           assert.equal((await sender.send({}, { time: new Date(Date.now() + shift) })).status, signsTime ? 401 : 200);
       });
     }
+
+    it('starts the jobs of an ordered lane in the order of their webhooks', async () => {
+      const sender = await connect('github', { ...NOTE, lane: 'line', ordered: true });
+      for (const n of range(100)) await sender.send({ n });
+      await ran(sender, 100);
+      const inOrder = await fleet.rows(`SELECT args -> 'body' -> 'n' AS n FROM public.seen WHERE tenant = '${sender.api.slug}' ORDER BY place`);
+      assert.deepEqual(inOrder.map(({ n }) => n), range(100));
+    });
 
     it('gives the job its fixed args, the event and its headers, and no secret', async () => {
       const secret = 'a secret of my own choosing';
