@@ -41,7 +41,8 @@ CREATE TABLE hookfleet.job_attempts (
 CALL hookfleet.open_to_tenants('hookfleet.job_attempts', 'SELECT');
 
 -- Calls the operator's hookfleet_jobs.NAME. If that fails, its writes are undone and the rest of
--- the transaction is not, so the jobs around it need not run again.
+-- the transaction is not, so the jobs around it need not run again. The role, settings and
+-- temporary tables that it leaves are cleared, as the next job may be another tenant's.
 CREATE FUNCTION hookfleet.call_job(name text, tenant text, args jsonb,
     OUT result json, OUT error text, OUT error_code text) LANGUAGE plpgsql AS $$
 BEGIN
@@ -51,6 +52,9 @@ BEGIN
     IF json_array_length(result) = 1 THEN
         result := result -> 0;
     END IF;
+    RESET ROLE;
+    RESET ALL;
+    DISCARD TEMP;
 EXCEPTION WHEN OTHERS OR query_canceled OR assert_failure THEN
     error := SQLERRM;
     error_code := SQLSTATE;

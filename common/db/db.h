@@ -55,6 +55,9 @@ struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena
 /* Sends a new limit for the statements that follow. */
 void db_limit_statements(struct db_transaction *transaction, int timeout_ms);
 
+/* Sets again all that db_begin() does, after a statement that may have changed any of it. */
+void db_restore_settings(struct db_transaction *transaction);
+
 /* How long a transaction may wait for its client before Postgres ends it and frees its locks. */
 int db_idle_timeout_ms(void);
 

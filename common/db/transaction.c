@@ -281,6 +281,20 @@ static void release_transaction(void *transaction)
         db_pool_return(abandoned->session->pool, abandoned->session->connection, false);
 }
 
+/*
+ * A lock is given up on well before its statement would be, so that waiting for one is never
+ * mistaken for a hang. A frozen client's locks are freed before its jobs go to another worker.
+ */
+static struct db_result *configure(struct db_transaction *transaction, int timeout_ms)
+{
+    struct arena *arena = transaction->arena;
+    int lock_ms = timeout_ms / 4, idle_ms = timeout_ms ? db_idle_timeout_ms() : 0;
+    return db_send(transaction, sql_configure_transaction,
+                   DB_ARGUMENTS({"statement_ms", arena_format(arena, "%d", timeout_ms)},
+                                {"lock_ms", arena_format(arena, "%d", lock_ms)},
+                                {"idle_ms", arena_format(arena, "%d", idle_ms)}));
+}
+
 struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena, int timeout_ms)
 {
     struct db_transaction *transaction = ARENA_NEW(arena, struct db_transaction);
@@ -291,22 +305,19 @@ struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena
     session->began_us = clock_now_us();
     arena_defer(arena, release_transaction, transaction);
 
-    /*
-     * A lock is given up on well before its statement would be, so that waiting for one is never
-     * mistaken for a hang. A frozen client's locks are freed before its jobs go to another worker.
-     */
-    int lock_ms = timeout_ms / 4, idle_ms = timeout_ms ? db_idle_timeout_ms() : 0;
     db_send(transaction, "BEGIN ISOLATION LEVEL READ COMMITTED", NULL);
-    session->clock = db_send(transaction, sql_configure_transaction,
-                             DB_ARGUMENTS({"statement_ms", arena_format(arena, "%d", timeout_ms)},
-                                          {"lock_ms", arena_format(arena, "%d", lock_ms)},
-                                          {"idle_ms", arena_format(arena, "%d", idle_ms)}));
+    session->clock = configure(transaction, timeout_ms);
     return transaction;
 }
 
 struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena)
 {
     return db_begin_within(pool, arena, settings.statement_timeout_ms);
+}
+
+void db_restore_settings(struct db_transaction *transaction)
+{
+    configure(transaction, settings.statement_timeout_ms);
 }
 
 void db_limit_statements(struct db_transaction *transaction, int timeout_ms)

@@ -3,6 +3,7 @@
 #include "common/queue/lua/delete.lua.h"
 #include "common/queue/lua/pause.lua.h"
 #include "common/queue/lua/resume.lua.h"
+#include "common/queue/lua/wake.lua.h"
 #include "common/queue/lua/workers.lua.h"
 #include "common/queue/script.h"
 
@@ -11,6 +12,7 @@
 static struct redis_script pause_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_pause);
 static struct redis_script resume_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_resume);
 static struct redis_script delete_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_delete);
+static struct redis_script wake_script = QUEUE_SCRIPT(RUNS_WHEN_FULL, lua_wake);
 static struct redis_script workers_script = QUEUE_SCRIPT(READS_ONLY, lua_workers);
 
 static bool run_script(struct queue queue, struct redis_script *script, struct error *error)
@@ -39,6 +41,17 @@ bool queue_set_priority(struct queue queue, int64_t priority, struct error *erro
         redis_command(&arena, state, REDIS_WORDS("HSET", state, "priority"));
     redis_add_integer(set, priority);
     bool done = redis_run(queue.redis, set, error) != NULL;
+    arena_release(&arena);
+    return done;
+}
+
+bool queue_wake_lane(struct queue queue, const struct job *job, struct error *error)
+{
+    struct arena arena = {0};
+    struct redis_command *call = queue_call(&arena, queue, &wake_script);
+    redis_add(call, queue_lane_of(&arena, job));
+    redis_add(call, arena_text(&arena, uuid_text(job->id).text));
+    bool done = redis_run(queue.redis, call, error) != NULL;
     arena_release(&arena);
     return done;
 }

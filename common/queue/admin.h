@@ -11,6 +11,9 @@ MUST_CHECK bool queue_set_paused(struct queue queue, bool paused, struct error *
 /* A worker takes from a queue only while it has nothing to do in any of a higher priority. */
 MUST_CHECK bool queue_set_priority(struct queue queue, int64_t priority, struct error *error);
 
+/* If the job's ordered lane is resting until its retry, ends that. It needs id, tenant and lane. */
+bool queue_wake_lane(struct queue queue, const struct job *job, struct error *error);
+
 /* For a scratch queue that no worker serves any more. */
 MUST_CHECK bool queue_delete(struct queue queue, struct error *error);
 

@@ -71,6 +71,7 @@ struct job {
     const char *context;      /* whatever its type's `run` has to tell its `perform` */
     const char *event_status; /* of the event whose row it wrote, if any */
     int64_t started_us;
+    bool was_cancelled; /* so it is dropped without starting, and spends none of its lane's rate */
 };
 
 static inline int job_max_attempts(const struct job *job)

@@ -18,13 +18,16 @@ static void append_text(json_t *lists, const char *key, const char *text)
 
 static struct redis_command *finish_call(struct arena *arena, struct queue queue, struct jobs jobs)
 {
-    json_t *batch = json_keep(arena, json_pack("{s{}s[]s[]}", "lanes", "payloads", "replayed"));
+    json_t *batch =
+        json_keep(arena, json_pack("{s{}s[]s[]s[]}", "lanes", "payloads", "replayed", "unstarted"));
     json_t *lanes = json_object_get(batch, "lanes");
     for (size_t i = 0; i < jobs.count; i++) {
         const struct job *job = jobs.items[i];
         if (job->verdict != JOB_SUCCEEDED)
             continue;
         append_text(lanes, queue_lane_of(arena, job), job->entry_id);
+        if (job->was_cancelled)
+            append_text(batch, "unstarted", job->entry_id);
         if (job->payload_id)
             append_text(batch, "payloads", job->payload_id);
         if (job->replay)

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { before, describe, it } from 'node:test';
 
-import { fleetForSuite, sleep, until } from './support/index.js';
+import { Receiver, fleetForSuite, range, sleep, until } from './support/index.js';
 
 const FUNCTIONS = `
   CREATE SCHEMA hookfleet_jobs;
@@ -15,12 +15,21 @@ const FUNCTIONS = `
     IF args ? 'fail' THEN RAISE 'it failed on purpose'; END IF;
     IF args ? 'stumble' THEN IF nextval('public.tries') <= 2 THEN RAISE 'not yet'; END IF; END IF;
     RETURN jsonb_build_object('echo', args);
+  END $$;
+  CREATE FUNCTION hookfleet_jobs.untidy(tenant text, args jsonb) RETURNS text LANGUAGE plpgsql AS $$
+  DECLARE found text := concat_ws(' ', current_user = session_user, current_setting('search_path') LIKE '%public',
+    current_setting('lock_timeout'), nullif(current_setting('app.who', true), ''));
+  BEGIN
+    CREATE TEMP TABLE work (n int);
+    PERFORM set_config('app.who', tenant, true);
+    SET search_path = nowhere;
+    SET lock_timeout = 0;
+    SET ROLE pg_monitor;
+    RETURN found;
   END $$`;
 
-const range = (count) => [...Array(count).keys()];
-
 describe("users' jobs", { concurrency: 4 }, () => {
-  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'] });
+  const fleet = fleetForSuite({ roles: ['ingress', 'worker', 'worker'], settings: { HOOKFLEET_ALLOW_NETS: '127.0.0.1' } });
   before(() => fleet.sql(FUNCTIONS));
 
   const ended = (api, id) =>
@@ -89,6 +98,81 @@ describe("users' jobs", { concurrency: 4 }, () => {
     const api = await fleet.tenant();
     await postMany(api, 20, (n) => ({ lane: 'order:7', ordered: true, args: { n, ...(n === 3 && { stumble: 1 }) } }));
     assert.deepEqual((await seen(api, 20)).map(({ args }) => args.n), range(20));
+  });
+
+  it('leave no role, setting or temporary table to the next', async () => {
+    const api = await fleet.tenant();
+    for (const { id } of await postMany(api, 20, () => ({ type: 'sql.untidy', maxAttempts: 1 }))) {
+      const { error, result } = await ended(api, id);
+      assert.deepEqual([error, result], [null, 't t 2500ms']);
+    }
+  });
+
+  it('take null for a field that is left out', async () => {
+    const api = await fleet.tenant();
+    const job = await run(api, { args: null, queue: null, lane: null, ordered: null, runAt: null, uniqueKey: null, maxAttempts: null });
+    assert.deepEqual([job.state, job.queue, job.maxAttempts], ['succeeded', 'default', 4]);
+  });
+
+  it('keep their order when they are due together', async () => {
+    const api = await fleet.tenant();
+    const runAt = '2999-01-01T00:00:00Z', ids = [];
+    while (ids.length < 20) ids.push((await api.post('/jobs', { type: 'noop', queue: 'later', lane: 'line', ordered: true, runAt })).id);
+    const delayed = await until('all in Redis', async () => {
+      const jobs = (await fleet.redis('ZRANGE', 'hf:{later}:delayed', '0', '-1')).split('\n');
+      return jobs.length === 20 && jobs;
+    });
+    assert.deepEqual(delayed.map((job) => JSON.parse(job).id), ids);
+  });
+
+  it('run one at a time in an ordered lane, whatever a later job asks for', async () => {
+    const api = await fleet.tenant();
+    await run(api, { queue: 'strict', type: 'noop' });
+    await succeed('pause', 'strict');
+    await postMany(api, 7, (n) => ({ queue: 'strict', lane: 'line', ...(n < 6 ? { ordered: true } : { concurrency: 5 }) }));
+    const lane = await until('the lane', () => fleet.redis('HGET', 'hf:{strict}:lanes', `${api.slug}:line`));
+    assert.equal(JSON.parse(lane).held, 1);
+    await succeed('resume', 'strict');
+    assert.deepEqual((await seen(api, 7)).map(({ args }) => args.n), range(7));
+  });
+
+  it('free their ordered lane when they are cancelled while they wait for a retry', async (t) => {
+    const api = await fleet.tenant();
+    const receiver = await Receiver.forTest(t, () => ({ status: 429, headers: { 'retry-after': 3600 } }));
+    const { id: endpointId } = await api.post('/endpoints', { url: receiver.url, topics: ['ticket.assigned'] });
+    const line = { queue: 'stuck', lane: 'line', ordered: true };
+    const [head, next] = await postMany(api, 2, (n) => ({ ...line, ...(n === 0 && { type: 'http', args: { endpointId } }) }));
+    await until('the rest', () => fleet.redis('ZSCORE', 'hf:{stuck}:resting', `${api.slug}:line`));
+    await api.delete(`/jobs/${head.id}`);
+    assert.deepEqual([(await ended(api, next.id)).state, receiver.requests.length], ['succeeded', 1]);
+  });
+
+  it('can be cancelled while a slow one of their batch runs', async () => {
+    const api = await fleet.tenant();
+    const [slow, behind, last] = await postMany(api, 3, (n) => ({ queue: 'behind', args: { n, sleep: n === 0 ? 60 : 0 }, maxAttempts: 1 }));
+    const running = `pg_stat_activity WHERE application_name = 'hookfleet job ${slow.id}' AND wait_event = 'PgSleep'`;
+    await until('the slow one', () => fleet.count(running));
+    assert.equal((await api.call('DELETE', `/jobs/${slow.id}`)).status, 409);
+    assert.equal((await api.delete(`/jobs/${behind.id}`)).state, 'cancelled');
+    await fleet.sql(`SELECT pg_cancel_backend(pid) FROM ${running}`);
+    await ended(api, last.id);
+    assert.deepEqual((await seen(api, 1)).map(({ args }) => args.n), [2]);
+  });
+
+  it("spend none of their lane's rate if they are cancelled", async () => {
+    const api = await fleet.tenant();
+    await run(api, { queue: 'rated', type: 'noop' });
+    await succeed('pause', 'rated');
+    const [dropped, next] = await postMany(api, 2, () => ({ queue: 'rated', lane: 'slow', rateLimit: 1, ratePeriodSeconds: 3600 }));
+    await api.delete(`/jobs/${dropped.id}`);
+    await succeed('resume', 'rated');
+    assert.equal((await ended(api, next.id)).state, 'succeeded');
+  });
+
+  it('come through the inbox of a queue that nobody has named', async () => {
+    const api = await fleet.tenant();
+    await fleet.redis('RPUSH', 'hf:{unannounced}:inbox', JSON.stringify({ type: 'sql.note', tenant: api.slug }));
+    await seen(api, 1);
   });
 
   it("keep to their lane's concurrency", async () => {

@@ -23,8 +23,7 @@ static void put_missing(struct arena *arena, struct db_rows *rows, const struct 
     db_put_text(rows, "args", job->args ? json_text(arena, job->args) : NULL);
 }
 
-/* Sends a statement that takes the ids of the batch's jobs, or of those that are to be performed.
- */
+/* Sends a statement that takes the ids of all the jobs, or of those that are to be performed. */
 static struct db_result *send_ids(struct batch *batch, const char *sql, bool only_performing)
 {
     struct db_rows *ids = db_rows_new(batch->arena);
@@ -60,16 +59,17 @@ static void judge(struct job *job, struct db_row row)
         job->verdict = JOB_DEAD;
         job->error = db_text(row, "error");
     }
+    job->was_cancelled = text_equal(state, "cancelled");
 }
 
-void ledger_claim(struct batch *batch)
+static void judge_all(struct batch *batch, const char *read_sql)
 {
     struct db_rows *missing = db_rows_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++)
         if (!batch->jobs[i]->has_row)
             put_missing(batch->arena, missing, batch->jobs[i]);
     db_send_rows(batch->transaction, sql_add_missing_jobs, missing, NULL);
-    struct map *rows = rows_by_id(batch, send_ids(batch, sql_lock_jobs, false));
+    struct map *rows = rows_by_id(batch, send_ids(batch, read_sql, false));
 
     struct map *claimed = map_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++) {
@@ -85,6 +85,16 @@ void ledger_claim(struct batch *batch)
         if (job->verdict == JOB_PERFORM)
             map_put(claimed, BYTES_IN(job->id), job);
     }
+}
+
+void ledger_claim(struct batch *batch)
+{
+    judge_all(batch, sql_lock_jobs);
+}
+
+void ledger_consult(struct batch *batch)
+{
+    judge_all(batch, sql_read_jobs);
 }
 
 void ledger_start(struct batch *batch)

@@ -9,7 +9,11 @@
  */
 void ledger_claim(struct batch *batch);
 
-/* The part of the batch that ledger_claim() gave JOB_PERFORM. */
+/* ledger_claim() without the locks, for a type that locks and checks each row as it runs the job.
+ */
+void ledger_consult(struct batch *batch);
+
+/* The part of the batch that either of those gave JOB_PERFORM. */
 struct batch ledger_claimed(const struct batch *batch);
 
 /* A `run` for a type that has a `perform`: ledger_claim(), and notes that the jobs have started. */

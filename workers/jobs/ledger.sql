@@ -8,6 +8,9 @@ JOIN hookfleet.tenants ON slug = job.tenant
 ORDER BY job.id
 ON CONFLICT (id) DO NOTHING
 
+-- name: read_jobs
+SELECT id, state, replay, attempts, error FROM hookfleet.jobs WHERE id = ANY (:id)
+
 -- name: lock_jobs
 SELECT id, state, replay, attempts, error FROM hookfleet.jobs WHERE id = ANY (:id)
 ORDER BY id FOR NO KEY UPDATE

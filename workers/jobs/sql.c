@@ -1,7 +1,6 @@
 #include "workers/jobs/sql.h"
 
 #include "common/base/clock.h"
-#include "common/settings.h"
 #include "workers/jobs/ledger.h"
 #include "workers/jobs/sql.sql.h"
 #include "workers/loop/verdict.h"
@@ -22,18 +21,26 @@ static bool is_blameless(const char *sqlstate)
     return false;
 }
 
-static void call(struct batch *batch, struct job *job)
+/* Returns false, and leaves the job to the next batch, if its row has changed meanwhile. */
+static bool call(struct batch *batch, struct job *job)
 {
     struct db_transaction *transaction = batch->transaction;
-    job->started_us = clock_now_us();
+    struct uuid_text id = uuid_text(job->id);
+    int64_t started_us = clock_now_us();
     db_limit_statements(transaction, job->timeout_ms ? job->timeout_ms : USUAL_TIMEOUT_MS);
-    db_send(transaction, sql_name_session, DB_ARGUMENTS({"id", uuid_text(job->id).text}));
-    const char *args = job->args ? json_text(batch->arena, job->args) : "{}";
-    struct db_row outcome = db_row(db_query(transaction, sql_call_job,
-                                            DB_ARGUMENTS({"name", strchr(job->type, '.') + 1},
-                                                         {"tenant", job->tenant}, {"args", args})),
-                                   0);
+    db_send(transaction, sql_prepare_session, DB_ARGUMENTS({"id", id.text}));
+    const struct db_result *called = db_send(
+        transaction, sql_call_job,
+        DB_ARGUMENTS({"id", id.text}, {"replay", arena_format(batch->arena, "%d", job->replay)},
+                     {"failures", arena_format(batch->arena, "%d", job->failures)},
+                     {"name", strchr(job->type, '.') + 1}, {"tenant", job->tenant},
+                     {"args", job->args ? json_text(batch->arena, job->args) : "{}"}));
+    db_restore_settings(transaction);
+    if (!db_wait(transaction) || called->row_count == 0)
+        return false;
 
+    struct db_row outcome = db_row(called, 0);
+    job->started_us = started_us;
     const char *error = db_text(outcome, "error");
     job->verdict = JOB_SUCCEEDED;
     job->result = db_text(outcome, "result");
@@ -41,6 +48,7 @@ static void call(struct batch *batch, struct job *job)
         verdict_snooze(job, error, 0);
     else if (error)
         verdict_fail(job, error);
+    return true;
 }
 
 void sql_jobs_run(struct batch *batch)
@@ -49,16 +57,16 @@ void sql_jobs_run(struct batch *batch)
     if (batch->jobs[0]->suspect)
         db_send(transaction, sql_end_earlier_run,
                 DB_ARGUMENTS({"id", uuid_text(batch->jobs[0]->id).text}));
-    ledger_claim(batch);
-    db_send(transaction, sql_use_server_time_zone, NULL);
+    /* Each row is locked only at its call, so that a job behind a slow one can still be cancelled.
+     */
+    ledger_consult(batch);
 
-    struct batch claimed = ledger_claimed(batch);
+    struct batch due = ledger_claimed(batch);
     int64_t deadline_ms = clock_monotonic_ms() + SHARING_MS;
     size_t called = 0;
-    while (called < claimed.count && (called == 0 || clock_monotonic_ms() < deadline_ms))
-        call(batch, claimed.jobs[called++]);
-
-    claimed.count = called;
-    db_limit_statements(transaction, settings.statement_timeout_ms);
-    ledger_record(&claimed);
+    for (size_t i = 0; i < due.count && (i == 0 || clock_monotonic_ms() < deadline_ms); i++)
+        if (call(batch, due.jobs[i]))
+            due.jobs[called++] = due.jobs[i];
+    due.count = called;
+    ledger_record(&due);
 }

@@ -4,12 +4,15 @@ SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 WHERE datname = current_database() AND usename = session_user
     AND application_name = 'hookfleet job ' || :id
 
--- name: use_server_time_zone
-SET LOCAL TimeZone TO DEFAULT
-
--- name: name_session
-SELECT set_config('application_name', 'hookfleet job ' || :id, true)
+-- name: prepare_session
+-- A function gets the server's own time zone.
+SELECT set_config('application_name', 'hookfleet job ' || :id, true), set_config('TimeZone', NULL, true)
 
 -- name: call_job
-SELECT result, error, error_code, set_config('role', 'none', true)
-FROM hookfleet.call_job(:name, :tenant, :args)
+-- Gives no row, and calls nothing, if the job has been cancelled or run since its row was read.
+SELECT result, error, error_code
+FROM (
+    SELECT :args::jsonb AS args FROM hookfleet.jobs
+    WHERE id = :id AND state = 'queued' AND replay = :replay AND attempts <= :failures
+    FOR NO KEY UPDATE) AS locked,
+    hookfleet.call_job(:name, :tenant, locked.args)

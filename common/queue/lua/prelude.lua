@@ -108,7 +108,10 @@ local function rate_room_in(lane)
     return lane.limits.rate - lane.held - lane.spent
 end
 
+local unstarted = {} -- entry ids, which spend none
+
 local function spend_rate(lane, entry_id)
+    if unstarted[entry_id] then return end
     local key = spent_key(lane.name)
     redis.call('ZREMRANGEBYSCORE', key, '-inf', now_ms - lane.limits.periodMs)
     redis.call('ZADD', key, now_ms, entry_id)
@@ -144,13 +147,16 @@ function enter(lane, job)
     lane.waiting = redis.call('RPUSH', lane.key, job)
 end
 
--- Sends a job on its way. A limit that it names is its lane's from now until the lane is empty.
+-- Sends a job on its way. A limit that it names is its lane's until another is named or the lane is
+-- empty. Order, once named, gives way to no other.
 local function enqueue(lane_name, job)
     local lane = get_lane(lane_name)
     if lane.tenant then
         local line, limits = line_of(job), lane.limits
+        local ordered = line.ordered or limits.ordered
         lane.limits = {
-            window = line.ordered and 1 or line.laneWindow or limits.window,
+            ordered = ordered,
+            window = ordered and 1 or line.laneWindow or limits.window,
             rate = line.rateLimit or limits.rate,
             periodMs = line.rateLimit and (line.ratePeriodMs or 1000) or limits.periodMs,
         }

@@ -5,6 +5,15 @@
 -- then     for each payload: its id, args and body
 -- then     for each job: its lane, its delay in ms, and the job
 
+-- A delay varies with how long its call took, which would shuffle ordered jobs that are due together.
+-- So unless the two clocks disagree they go by the time itself, and ties by their ids.
+local function due_ms_of(job, delay_ms)
+    local due_ms = now_ms + delay_ms
+    local line = string.find(job, '"ordered":true', 1, true) and line_of(job)
+    local asked_ms = line and line.ordered and line.dueUs and math.ceil(line.dueUs / 1000)
+    return asked_ms and math.abs(asked_ms - due_ms) < 1000 and asked_ms or due_ms
+end
+
 local batch = cjson.decode(ARGV[2])
 ensure_group()
 
@@ -28,7 +37,7 @@ for i = first_job, #ARGV, 3 do
     if delay_ms == '0' then
         enqueue(lane, job)
     else
-        redis.call('ZADD', keys.delayed, now_ms + delay_ms, job)
+        redis.call('ZADD', keys.delayed, due_ms_of(job, delay_ms), job)
     end
 end
 commit()

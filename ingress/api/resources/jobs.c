@@ -1,7 +1,7 @@
 /* Users' own jobs: asking for them, following them and cancelling them. */
 #include "common/jobs/jobs.h"
 #include "common/db/views.sql.h"
-#include "common/queue/queue.h"
+#include "common/queue/admin.h"
 #include "ingress/api/orders.h"
 #include "ingress/api/resources/jobs.sql.h"
 #include "ingress/api/resources/resources.h"
@@ -15,17 +15,17 @@ const struct api_view api_job_view = {.noun = "job", .select = sql_job_view};
 
 static const struct api_field order_fields[] = {
     {"type", .required = true},
-    {"args", API_OBJECT},
-    {"queue"},
-    {"lane", .most = JOBS_LONGEST_NAME},
-    {"ordered", API_BOOLEAN},
-    {"concurrency", API_INTEGER, .least = 1, .most = JOBS_LARGEST_LIMIT},
-    {"rateLimit", API_INTEGER, .least = 1, .most = JOBS_LARGEST_LIMIT},
-    {"ratePeriodSeconds", API_INTEGER, .least = 1, .most = JOBS_LONGEST_SECONDS},
-    {"runAt", API_TIME},
-    {"uniqueKey", .most = JOBS_LONGEST_NAME},
-    {"maxAttempts", API_INTEGER, .least = 1, .most = JOBS_MOST_ATTEMPTS},
-    {"timeoutSeconds", API_INTEGER, .least = 1, .most = JOBS_LONGEST_SECONDS},
+    {"args", API_OBJECT, .nullable = true},
+    {"queue", .nullable = true},
+    {"lane", .most = JOBS_LONGEST_NAME, .nullable = true},
+    {"ordered", API_BOOLEAN, .nullable = true},
+    {"concurrency", API_INTEGER, .least = 1, .most = JOBS_LARGEST_LIMIT, .nullable = true},
+    {"rateLimit", API_INTEGER, .least = 1, .most = JOBS_LARGEST_LIMIT, .nullable = true},
+    {"ratePeriodSeconds", API_INTEGER, .least = 1, .most = JOBS_LONGEST_SECONDS, .nullable = true},
+    {"runAt", API_TIME, .nullable = true},
+    {"uniqueKey", .most = JOBS_LONGEST_NAME, .nullable = true},
+    {"maxAttempts", API_INTEGER, .least = 1, .most = JOBS_MOST_ATTEMPTS, .nullable = true},
+    {"timeoutSeconds", API_INTEGER, .least = 1, .most = JOBS_LONGEST_SECONDS, .nullable = true},
     {0},
 };
 
@@ -90,9 +90,24 @@ static bool add_details(struct api_call *call)
     return true;
 }
 
+static bool cancel(struct api_call *call)
+{
+    const struct db_result *cancelled = api_query(call, sql_cancel_job, NULL);
+    if (cancelled->row_count == 0)
+        return api_conflict(call, "the job has ended, or is running in Postgres and past stopping");
+    /* A worker that gets the job early waits for our commit. Without Redis, the lane rests it out.
+     */
+    struct db_row row = db_row(cancelled, 0);
+    struct job job = {
+        .id = db_uuid(row, "id"), .tenant = call->caller.tenant, .lane = db_text(row, "lane")};
+    if (job.lane && db_boolean(row, "has_waited"))
+        queue_wake_lane((struct queue){call->stores.redis, db_text(row, "queue")}, &job,
+                        &(struct error){0});
+    return true;
+}
+
 #define CANCELLING                                                                                 \
-    .access = API_ADMIN, .view = &api_job_view, .sql = sql_cancel_job, .audit = "job.cancelled",   \
-    .refusal = "the job has ended, or is running in Postgres and past stopping"
+    .access = API_ADMIN, .view = &api_job_view, .handler = cancel, .audit = "job.cancelled"
 
 static const struct api_route routes[] = {
     {"POST", "/api/jobs", "Ask for a job", .access = API_ADMIN, .fields = order_fields,

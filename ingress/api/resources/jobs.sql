@@ -11,4 +11,4 @@ FROM hookfleet.jobs WHERE id = :id
 UPDATE hookfleet.jobs SET state = 'cancelled', started_at = NULL, finished_at = now()
 WHERE id = (SELECT id FROM hookfleet.jobs WHERE id = :id AND state = 'queued'
     FOR NO KEY UPDATE SKIP LOCKED)
-RETURNING id
+RETURNING id, queue, lane, error IS NOT NULL AS has_waited
