@@ -159,6 +159,16 @@ describe('Jira', { concurrency: 4 }, () => {
       assert.ok(!(fleet.logs() + JSON.stringify(await api.get('/audit-log'))).includes(jira.token));
     });
 
+    it(`repeats no credentials that a complaint echoes, on ${deployment}`, async (t) => {
+      const { api, jira, site } = await connectTo(t, deployment, []);
+      await api.patch(`/integrations/${jira.id}`, { secrets: { apiToken: `${jira.token}\n` } });
+      site.interfere = () => {
+        const complaint = `${jira.token} in ${site.requests.at(-1).headers.authorization}`;
+        return { status: 400, body: JSON.stringify({ errorMessages: [complaint] }) };
+      };
+      assert.match((await jira.sync()).error, /^Jira refused the request: \*\*\* in (Basic|Bearer) \*\*\*$/);
+    });
+
     it(`sweeps away what is gone, with good credentials only, on ${deployment}`, async (t) => {
       const issues = range(3).map((n) => issue(n, 'ann', { hours: 1, second: n * 3600 }));
       const { api, ann, jira, site } = await connectTo(t, deployment, issues);

@@ -124,6 +124,19 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     assert.deepEqual(await api.get(path).then((c) => [c.status, c.lastSyncStatus]), ['CONNECTED', 'partial']);
   });
 
+  it('trims a pasted key, and repeats none that Pancake echoes', async (t) => {
+    const { api, double, path } = await connect(t);
+    await api.patch(path, { secrets: { apiKey: ` ${double.key}\n` } });
+    assert.equal((await api.post(`${path}/test`)).connected, true);
+    double.intercept = ({ query }) => ({ json: { success: false, message: { error: `invalid key ${query.api_key}` } } });
+    for (const apiKey of ['SECRETKEY123\n', 'SECRETKEY"1\\2ễ']) {
+      await api.patch(path, { secrets: { apiKey } });
+      assert.match((await api.post(`${path}/sync-now`)).error, /invalid key \*\*\*"/);
+    }
+    const shown = await Promise.all([path, '/notifications', '/audit-log'].map((each) => api.get(each)));
+    assert.doesNotMatch(JSON.stringify(shown) + fleet.logs(), /SECRETKEY/);
+  });
+
   it('asks and reads in the workspace\'s zone', async (t) => {
     const { api, double, backfill } = await connect(t, ALL_DAY, { config: { timeZone: 'Asia/Ho_Chi_Minh' } });
     double.records = [lead(1, { modified_on: '2026-01-05T10:00:00' }), lead(2, { modified_on: '2026-01-05T03:00:00' })];

@@ -59,6 +59,34 @@ TEST(failures_have_their_codes_and_never_the_key)
     }
 }
 
+static const char *error_of(json_t *message, const char *key)
+{
+    json_t *body = json_keep(test_arena, json_pack("{so}", "message", message));
+    struct fetch_reply fetched = {FETCH_SERVER_ERROR, "500", 500,
+                                  bytes_of(json_text(test_arena, body))};
+    return pancake_reply_read(test_arena, &fetched, key).error;
+}
+
+TEST(a_key_is_blotted_out_however_it_is_spelled)
+{
+    static const char key[] = "k\"e\\y /\tễ😀%z";
+    static const char *const spellings[] = {
+        key,
+        "k\\\"e\\\\y /\\tễ😀%z",
+        "k\\u0022e\\u005Cy \\/\\u0009\\u1ec5\\ud83d\\uDE00%z",
+        "k%22e%5Cy%20%2F%09%E1%BB%85%F0%9F%98%80%25z",
+        "k%22e%5cy+/%09%e1%bb%85%f0%9f%98%80%25z",
+    };
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        const char *said = arena_format(test_arena, "no %s, k", spellings[i]);
+        CHECK_TEXT(error_of(json_string(said), key), "500 (no ***, k)");
+        CHECK_TEXT(error_of(json_pack("[s]", said), key), "500 ([\"no ***, k\"])");
+    }
+    CHECK_TEXT(error_of(json_string("a%25b"), "a%25b"), "500 (***)");
+    CHECK_TEXT(error_of(json_string("no key"), ""), "500 (no key)");
+    CHECK(!strchr(error_of(json_sprintf("%298s%s", "", key), key), 'k'));
+}
+
 TEST(no_answer_has_a_code_too)
 {
     struct fetch_reply unanswered = {FETCH_TIMED_OUT, "no answer", .body = bytes_of("")};

@@ -5,10 +5,10 @@
 
 #include "common/base/base64.h"
 #include "common/base/clock.h"
-#include "common/base/utf8.h"
 #include "common/rules/fold.h"
 #include "common/rules/tolerant_json.h"
 #include "workers/http/judge.h"
+#include "workers/http/quote.h"
 #include "workers/loop/verdict.h"
 
 enum {
@@ -77,10 +77,11 @@ static const char *explain(const struct jira_client *client, const struct reply 
     struct arena *arena = client->run->errand->arena;
     const char *complaint =
         json_string_value(json_array_get(json_object_get(reply->json, "errorMessages"), 0));
-    if (reply->http.status != 400 || !complaint || strstr(complaint, client->run->secret))
+    if (reply->http.status != 400 || !complaint)
         return arena_format(arena, "calling Jira failed: %s", reply->http.error);
+    const char *secrets[] = {client->token, client->credentials, NULL};
     return arena_format(arena, "Jira refused the request: %s",
-                        utf8_clean(arena, bytes_of(complaint), LONGEST_COMPLAINT));
+                        quote_without_secrets(arena, complaint, secrets, LONGEST_COMPLAINT));
 }
 
 static bool distrust(const struct jira_client *client, const char *why)
@@ -103,19 +104,21 @@ static bool judge(const struct jira_client *client, struct reply *reply)
     return false;
 }
 
-/* NULL if Cloud's is wanted and there is no address for it. */
-static const char *authorization(const struct connection_run *run, bool is_cloud)
+/* False if Cloud's are wanted and there is no address for them. */
+static bool write_credentials(struct jira_client *client)
 {
-    struct arena *arena = run->errand->arena;
-    struct bytes trimmed = fold_trim(bytes_of(run->secret));
-    const char *token = arena_copy(arena, trimmed.data, trimmed.size);
-    const char *email = json_get_text(run->connection.config, "email");
-    if (!is_cloud)
-        return arena_format(arena, "authorization: Bearer %s", token);
-    if (!email)
-        return NULL;
-    return arena_format(arena, "authorization: Basic %s",
-                        base64_encode(arena, bytes_of(arena_format(arena, "%s:%s", email, token))));
+    struct arena *arena = client->run->errand->arena;
+    const char *email = json_get_text(client->run->connection.config, "email");
+    if (client->is_cloud && !email)
+        return false;
+    struct bytes trimmed = fold_trim(bytes_of(client->run->secret));
+    client->credentials = client->token = arena_copy(arena, trimmed.data, trimmed.size);
+    if (client->is_cloud)
+        client->credentials =
+            base64_encode(arena, bytes_of(arena_format(arena, "%s:%s", email, client->token)));
+    client->authorization = arena_format(
+        arena, "authorization: %s %s", client->is_cloud ? "Basic" : "Bearer", client->credentials);
+    return true;
 }
 
 const json_t *jira_connect(struct jira_client *client, struct connection_run *run)
@@ -129,8 +132,7 @@ const json_t *jira_connect(struct jira_client *client, struct connection_run *ru
     client->start_field = json_get_text(config, "startDateField");
     client->projects = json_object_get(config, "projects");
     client->base_url = base_url;
-    client->authorization = authorization(run, client->is_cloud);
-    if (!client->authorization) {
+    if (!write_credentials(client)) {
         verdict_give_up(run->errand->job, "Jira Cloud needs config.email, the token's owner");
         return NULL;
     }

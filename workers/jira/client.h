@@ -17,6 +17,7 @@ struct jira_client {
 
     /* Private. */
     const char *base_url, *authorization;
+    const char *token, *credentials; /* the second as the header has them */
 };
 
 /*

@@ -2,6 +2,7 @@
 
 #include "common/base/clock.h"
 #include "common/net/percent.h"
+#include "common/rules/fold.h"
 #include "common/rules/zone.h"
 #include "common/settings.h"
 #include "workers/http/judge.h"
@@ -37,10 +38,12 @@ static struct pancake_reply get(struct connection_run *run, struct arena *arena,
     const struct connection *connection = &run->connection;
     const char *base = connection->base_url ? connection->base_url : settings.pancake_base_url;
     int base_size = (int)strlen(base) - (base[strlen(base) - 1] == '/');
+    struct bytes trimmed = fold_trim(bytes_of(run->secret));
+    const char *key = arena_copy(arena, trimmed.data, trimmed.size);
     struct fetch_request request = {
         .url = arena_format(arena, "%.*s/workspaces/%s/%s?api_key=%s%s", base_size, base,
                             percent_encode(arena, connection->site), path,
-                            percent_encode(arena, run->secret), query),
+                            percent_encode(arena, key), query),
         .headers = FETCH_HEADERS("accept: application/json"),
         .timeout_ms = settings.pancake_timeout_ms,
         .service = "pancake",
@@ -49,7 +52,7 @@ static struct pancake_reply get(struct connection_run *run, struct arena *arena,
         .is_operators = !connection->base_url,
     };
     struct fetch_reply fetched = fetch_into(run->errand, arena, &request);
-    struct pancake_reply reply = pancake_reply_read(arena, &fetched, run->secret);
+    struct pancake_reply reply = pancake_reply_read(arena, &fetched, key);
     if (!reply.items)
         judge(run, &reply, fetched.wait_ms);
     return reply;

@@ -1,8 +1,7 @@
 #include "workers/pancake/reply.h"
 
-#include "common/base/utf8.h"
-#include "common/net/percent.h"
 #include "common/rules/tolerant_json.h"
+#include "workers/http/quote.h"
 
 enum {
     LONGEST_MESSAGE = 300,
@@ -17,24 +16,15 @@ const char *pancake_id(struct arena *arena, const json_t *value)
     return size > 0 && size <= LONGEST_ID ? json_string_value(value) : NULL;
 }
 
-static void blot_out(char *text, const char *secret)
-{
-    size_t size = strlen(secret);
-    for (char *at = text; size > 0 && (at = strstr(at, secret)); at += size)
-        memset(at, '*', size);
-}
-
 /* Pancake's own words, which may quote the request. NULL if it has none. */
 static const char *read_message(struct arena *arena, const json_t *body, const char *key)
 {
     const json_t *message = json_object_get(body, "message");
     if (!message || json_is_null(message))
         return NULL;
-    char *text = arena_text(arena, json_is_string(message) ? json_string_value(message)
-                                                           : json_text(arena, message));
-    blot_out(text, key);
-    blot_out(text, percent_encode(arena, key));
-    return utf8_clean(arena, bytes_of(text), LONGEST_MESSAGE);
+    const char *text =
+        json_is_string(message) ? json_string_value(message) : json_text(arena, message);
+    return quote_without_secrets(arena, text, (const char *[]){key, NULL}, LONGEST_MESSAGE);
 }
 
 static bool mentions(const char *message, const char *const *words)
