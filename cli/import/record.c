@@ -52,8 +52,9 @@ static void take_cell(void *data, size_t size, void *object)
     struct record_reader *reader = object;
     const char *cell = size ? cell_tidy(&reader->arena, (struct bytes){data, size}) : NULL;
     buffer_add(&reader->cells, (const void *)&cell, sizeof cell);
+    reader->record.width++;
     if (cell)
-        reader->record.count = reader->cells.size / sizeof cell;
+        reader->record.count = reader->record.width;
 }
 
 static void end_record(int terminator, void *object)
@@ -106,7 +107,7 @@ const struct record *record_read(struct record_reader *reader)
 
         record->cells = (const char **)reader->cells.data;
         if (record->problem)
-            record->count = 0;
+            record->count = record->width = 0;
         if (record->problem || record->count > 0)
             return record;
     }

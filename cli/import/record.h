@@ -7,8 +7,9 @@ struct record {
     struct arena *arena; /* released when the next is read */
     size_t line;         /* where it begins */
     const char *problem; /* why it has no cells */
-    const char **cells;  /* as cell_tidy() leaves them, up to the last that is not empty */
-    size_t count;
+    const char **cells;  /* as cell_tidy() leaves them */
+    size_t count;        /* up to the last that is not empty */
+    size_t width;        /* with the empty ones after that */
 };
 
 struct record_reader *record_reader_new(struct arena *arena, struct text_file *file);

@@ -60,9 +60,9 @@ static void list_ignored(struct sheet *sheet, struct header *header, const struc
 /* Makes `record` the header if it names more columns than any before it. */
 static void try_as_header(struct sheet *sheet, const struct record *record, char separator)
 {
-    struct header header = {.separator = separator, .line = record->line, .width = record->count};
-    const char **keys = ARENA_ARRAY(record->arena, const char *, record->count);
-    for (size_t i = 0; i < record->count; i++)
+    struct header header = {.separator = separator, .line = record->line, .width = record->width};
+    const char **keys = ARENA_ARRAY(record->arena, const char *, record->width);
+    for (size_t i = 0; i < record->width; i++)
         keys[i] = record->cells[i] ? cell_key(record->arena, record->cells[i]) : NULL;
 
     for (size_t i = 0; sheet->columns[i].name; i++) {

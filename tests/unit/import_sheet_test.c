@@ -62,6 +62,12 @@ TEST(finds_the_header_and_its_separator)
                "2:|01 4:B|2 ");
 }
 
+TEST(a_column_with_no_heading_is_ignored)
+{
+    CHECK_TEXT(read_text("name,phone_number,,\nA,1,note,\nB,2,,note,,\nC,3,,,note"),
+               "2:A|1 3:B|2 4:! ");
+}
+
 TEST(says_what_is_wrong_with_a_header)
 {
     CHECK_TEXT(read_text(""), "there is no header: none of the first 101 rows has a cell \"name\"");
