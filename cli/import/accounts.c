@@ -61,15 +61,30 @@ struct tally {
     size_t created, updated;
 };
 
+/* An address that is of no use must not cost the row, which may hold an opt-out. */
+static const char *read_email(struct import *import, struct arena *arena,
+                              const struct sheet_row *row)
+{
+    const char *email = row->cells[EMAIL];
+    if (!email || cell_is_null(email))
+        return NULL;
+    if (utf8_length(email) <= LONGEST_TEXT && email_is_valid(email))
+        return arena_text(arena, email);
+    import_warn(import, row->line,
+                arena_format(arena, "warning: email %s is not an e-mail address, and is left out",
+                             cell_quote(arena, email)));
+    return NULL;
+}
+
 static bool read_account(struct import *import, struct arena *arena, const struct sheet_row *row,
                          struct account *account)
 {
     for (size_t i = 0; columns[i].name; i++)
-        if (row->cells[i] && utf8_length(row->cells[i]) > LONGEST_TEXT)
+        if (i != EMAIL && row->cells[i] && utf8_length(row->cells[i]) > LONGEST_TEXT)
             return import_reject(import, row->line, "%s is longer than %d characters",
                                  columns[i].name, LONGEST_TEXT);
 
-    const char *typed = row->cells[PHONE], *email = row->cells[EMAIL];
+    const char *typed = row->cells[PHONE];
     if (!typed)
         return import_reject(import, row->line, "phone is empty");
     const char *phone = phone_normalize(arena, typed, import->phone_region);
@@ -78,13 +93,9 @@ static bool read_account(struct import *import, struct arena *arena, const struc
                              strcasestr(typed, "e+")
                                  ? "was rounded by a spreadsheet; format the column as text"
                                  : "is not a usable number");
-    if (email && cell_is_null(email))
-        email = NULL;
-    if (email && !email_is_valid(email))
-        return import_reject(import, row->line, "email %s is not an e-mail address",
-                             cell_quote(arena, email));
-    *account = (struct account){phone, arena_text(arena, typed),
-                                arena_text(arena, row->cells[NAME]), arena_text(arena, email)};
+    *account =
+        (struct account){phone, arena_text(arena, typed), arena_text(arena, row->cells[NAME]),
+                         read_email(import, arena, row)};
 
     const char *marketing = row->cells[MARKETING];
     bool consents;

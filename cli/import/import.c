@@ -92,6 +92,12 @@ bool import_finish_reading(struct import *import)
            (import->file->error.kind == ERROR_NONE || blame_file(import, &import->file->error));
 }
 
+void import_warn(struct import *import, size_t line, const char *cause)
+{
+    erase_progress(import);
+    fprintf(stderr, "line %zu: %s\n", line, cause);
+}
+
 void import_report_rejection(struct import *import, size_t line, const char *format, ...)
 {
     char cause[1024];
@@ -99,8 +105,7 @@ void import_report_rejection(struct import *import, size_t line, const char *for
     va_start(values, format);
     vsnprintf(cause, sizeof cause, format, values);
     va_end(values);
-    erase_progress(import);
-    fprintf(stderr, "line %zu: %s\n", line, cause);
+    import_warn(import, line, cause);
     import->rejected_count++;
 }
 

@@ -37,6 +37,9 @@ const struct sheet_row *import_read(struct import *import);
 /* Ends the progress bar. False if the file, or anything else, has failed. */
 MUST_CHECK bool import_finish_reading(struct import *import);
 
+/* Reports something about a row, without rejecting it. */
+void import_warn(struct import *import, size_t line, const char *cause);
+
 /* Reports a row with its line and cause. As an expression, it is false. */
 #define import_reject(...) (import_report_rejection(__VA_ARGS__), false)
 PRINTF_LIKE(3)

@@ -38,13 +38,13 @@ describe('imports', () => {
       assert.deepEqual(await stored(api), []);
       const { code, stdout, stderr } = await accounts(api, rows);
       assert.equal(code, 1);
-      assert.equal(stdout, 'Rows read: 8. Accounts created: 2, updated: 0, unchanged: 1. Rejected: 5.\n');
+      assert.equal(stdout, 'Rows read: 8. Accounts created: 3, updated: 0, unchanged: 1. Rejected: 4.\n');
       assert.deepEqual([trial.stderr, trial.stdout.endsWith(stdout)], [stderr, true]);
-      assert.match(stderr, /^Ignored columns: "Note"\nline 3: phone "12345".*\nline 4: .*rounded.*\nline 5: marketing.*\nline 8: email.*\nline 9: phone is empty\n$/);
-      assert.deepEqual(await stored(api), ['+84900000001 Hoa hoa@example.com false', '+84900000003 null null true']);
+      assert.match(stderr, /^Ignored columns: "Note"\nline 3: phone "12345".*\nline 4: .*rounded.*\nline 5: marketing.*\nline 8: warning: email.*\nline 9: phone is empty\n$/);
+      assert.deepEqual(await stored(api), ['+84900000001 Hoa hoa@example.com false', '+84900000003 null null true', '+84900000004 Lan null true']);
 
       const before = [await api.get('/accounts'), await api.get('/audit-log')];
-      assert.match((await accounts(api, rows)).stdout, /created: 0, updated: 0, unchanged: 3/);
+      assert.match((await accounts(api, rows)).stdout, /created: 0, updated: 0, unchanged: 4/);
       assert.deepEqual([await api.get('/accounts'), await api.get('/audit-log')], before);
     });
 
@@ -58,6 +58,15 @@ describe('imports', () => {
       assert.match(await succeeds(accounts(api, second)), /updated: 2/);
       assert.deepEqual(await stored(api), ['+84900000001 Hoa a@example.com false', '+84900000002 Mai null false']);
       assert.deepEqual(await stored(other), ['+84900000001 Hoa null false', '+84900000002 null null true']);
+    });
+
+    it('keeps the opt-out of a row whose e-mail address is of no use, and warns', async () => {
+      const api = await fleet.tenant();
+      const unusable = ['không có', 'a@b.c; d@e.f', `${'a'.repeat(500)}@b.c`];
+      const { code, stderr } = await accounts(api, ['name,phone,email,marketing', ...unusable.map((email, n) => `Hoa,090000000${n},${email},no`)]);
+      assert.equal(code, 0, stderr);
+      assert.match(stderr, /^line 2: warning: email "không có" is not an e-mail address, and is left out\nline 3: warning: .*\nline 4: warning: .*\n$/);
+      assert.deepEqual(await stored(api), range(3).map((n) => `+8490000000${n} Hoa null false`));
     });
 
     it('reads standard input', async () => {
