@@ -191,6 +191,16 @@ describe('Jira', { concurrency: 4 }, () => {
     });
   }
 
+  it('sweeps a task that only a webhook told of, if polling has seen its project', async (t) => {
+    const { api, jira } = await connectTo(t, 'cloud', [issue(1, 'ann')]);
+    await jira.sync();
+    await jira.tell(issue(2, 'ann'));
+    await jira.tell(issue(3, 'ann', { project: 'HIDDEN' }));
+    await runCron(api, 'jira-sweep');
+    const tasks = await Promise.all([1, 2, 3].map((n) => jira.task(n)));
+    assert.deepEqual(tasks.map((task) => task.noLoadReason), [null, 'deleted', null]);
+  });
+
   it('skips no issue of Data Center\'s when others are edited during the scan', async (t) => {
     const { jira, site } = await connectTo(t, 'datacenter', smallIssues(100, 3600));
     site.interfere = () => {
