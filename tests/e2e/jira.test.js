@@ -201,6 +201,17 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.deepEqual(tasks.map((task) => task.noLoadReason), [null, 'deleted', null]);
   });
 
+  it('lets no lagging poll undo a webhook that has no `updated`', async (t) => {
+    const { jira, site } = await connectTo(t, 'cloud', [issue(1, 'old', { second: 1 })]);
+    await jira.tell(issue(1, 'ann', { second: 10 }));
+    await jira.tell(issue(1, 'bob', { updated: undefined }));
+    await jira.sync();
+    assert.deepEqual((await jira.task(1)).assigneeIds, ['bob']);
+    site.edit(issue(1, 'new', { second: 20 }));
+    await jira.sync();
+    assert.deepEqual((await jira.task(1)).assigneeIds, ['new']);
+  });
+
   it('skips no issue of Data Center\'s when others are edited during the scan', async (t) => {
     const { jira, site } = await connectTo(t, 'datacenter', smallIssues(100, 3600));
     site.interfere = () => {

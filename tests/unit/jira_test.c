@@ -90,6 +90,19 @@ TEST(bodies_are_ordered_by_updated_and_then_by_timestamp)
     CHECK_INTEGER(task.values.estimate_seconds, 41);
 }
 
+TEST(a_body_with_no_updated_beats_a_poll_that_is_older_than_one_it_beat)
+{
+    for (int dated_comes_first = 0; dated_comes_first <= 1; dated_comes_first++) {
+        struct jira_task task = jira_task_new();
+        apply(&task, JIRA_CHANGED, dated_comes_first ? 10 : 0, dated_comes_first ? 11 : 21);
+        apply(&task, JIRA_CHANGED, dated_comes_first ? 0 : 10, dated_comes_first ? 21 : 11);
+        CHECK(apply(&task, JIRA_CHANGED, 0, 22));
+        CHECK(!apply(&task, JIRA_FETCHED, 9, 30));
+        CHECK_INTEGER(task.values.estimate_seconds, 22);
+        CHECK(apply(&task, JIRA_FETCHED, 20, 31));
+    }
+}
+
 TEST(a_tombstone_beats_all_that_is_not_later)
 {
     struct jira_task task = jira_task_new();

@@ -31,8 +31,9 @@ struct jira_values {
 
 /* When Jira said something. */
 struct jira_version {
-    int64_t updated_us; /* the issue's `updated`; 0 if it was left out */
-    int64_t sent_us;    /* the webhook's `timestamp`, or when it arrived or was fetched */
+    int64_t updated_us;   /* the issue's `updated`; 0 if it was left out */
+    int64_t sent_us;      /* the webhook's `timestamp`, or when it arrived or was fetched */
+    int64_t overtaken_us; /* of a stored one with no `updated`: the latest of the bodies it beat */
 };
 
 /* What one body says of one issue. */

@@ -35,7 +35,10 @@ void jira_store_share_rosters(struct db_transaction *transaction, const struct u
     db_send_rows(transaction, sql_share_rosters, rows, NULL);
 }
 
-/* Two numbers for each field. Most fields share a version, so repeats at the end are left out. */
+/*
+ * Two numbers for each field: `updated_us`, or else `overtaken_us` negated, and `sent_us`. Most
+ * fields share a version, so repeats at the end are left out.
+ */
 static const char *write_versions(struct buffer *out, const struct jira_version *versions)
 {
     size_t count = JIRA_FIELD_COUNT;
@@ -43,8 +46,8 @@ static const char *write_versions(struct buffer *out, const struct jira_version 
         count--;
     out->size = 0;
     for (size_t i = 0; i < count; i++)
-        buffer_format(out, "%c%" PRId64 ",%" PRId64, i ? ',' : '{', versions[i].updated_us,
-                      versions[i].sent_us);
+        buffer_format(out, "%c%" PRId64 ",%" PRId64, i ? ',' : '{',
+                      versions[i].updated_us - versions[i].overtaken_us, versions[i].sent_us);
     buffer_add_text(out, "}");
     return buffer_text(out);
 }
@@ -55,7 +58,9 @@ static void read_versions(const char *text, struct jira_version *versions)
     for (size_t i = 0; i < JIRA_FIELD_COUNT; i++) {
         char *end;
         if (*text != '}') {
-            version.updated_us = strtoll(text + 1, &end, 10);
+            int64_t first = strtoll(text + 1, &end, 10);
+            version.updated_us = MAX(first, 0);
+            version.overtaken_us = MAX(-first, 0);
             version.sent_us = strtoll(end + 1, &end, 10);
             text = end;
         }

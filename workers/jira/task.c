@@ -9,7 +9,7 @@ static bool is_older(struct jira_version a, struct jira_version b)
 {
     if (a.updated_us && b.updated_us && a.updated_us != b.updated_us)
         return a.updated_us < b.updated_us;
-    return a.sent_us < b.sent_us;
+    return a.sent_us < b.sent_us || (a.updated_us && a.updated_us < b.overtaken_us);
 }
 
 static void copy_field(struct jira_values *to, const struct jira_values *from,
@@ -46,17 +46,30 @@ static void copy_field(struct jira_values *to, const struct jira_values *from,
     }
 }
 
+/* Returns whether it was taken. */
+static bool merge_field(struct jira_task *task, const struct jira_issue *issue,
+                        enum jira_field field)
+{
+    struct jira_version *held = &task->versions[field];
+    int64_t known_us = MAX(held->updated_us, held->overtaken_us);
+    bool is_news = !is_older(issue->version, *held);
+    if (is_news) {
+        copy_field(&task->values, &issue->values, field);
+        *held = issue->version;
+    }
+    /* Its own time alone would lose to any later poll, however far the search lags. */
+    if (!held->updated_us)
+        held->overtaken_us = MAX(known_us, issue->version.updated_us);
+    return is_news;
+}
+
 /* Returns whether any field was taken. */
 static bool merge(struct jira_task *task, const struct jira_issue *issue)
 {
     bool is_news = false;
-    for (enum jira_field field = 0; field < JIRA_FIELD_COUNT; field++) {
-        if (!(issue->given & JIRA_BIT(field)) || is_older(issue->version, task->versions[field]))
-            continue;
-        copy_field(&task->values, &issue->values, field);
-        task->versions[field] = issue->version;
-        is_news = true;
-    }
+    for (enum jira_field field = 0; field < JIRA_FIELD_COUNT; field++)
+        if (issue->given & JIRA_BIT(field))
+            is_news |= merge_field(task, issue, field);
     task->updated_us = MAX(task->updated_us, issue->version.updated_us);
     return is_news;
 }
