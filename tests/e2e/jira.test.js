@@ -212,6 +212,20 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.deepEqual((await jira.task(1)).assigneeIds, ['new']);
   });
 
+  it('keeps an address that Jira hides, for as long as the assignee is the same', async (t) => {
+    const { api, jira } = await connectTo(t, 'cloud', [issue(1, 'id-1', { second: 5 }), issue(2, 'id-1', { second: 5 })]);
+    const { id } = await api.post('/resources', { name: 'Bob', email: 'bob@example.com' });
+    const assignee = { accountId: 'id-1', name: 'bob', emailAddress: 'bob@example.com' };
+    await jira.tell(issue(1, null, { assignee }));
+    await jira.sync();
+    assert.equal((await jira.task(1)).resourceId, id);
+    await jira.tell(issue(2, null, { assignee }));
+    await expectLoad(api, id, { 12: [0, 0, 100, 'WARNING'] });
+    await jira.tell(issue(1, 'id-10', { second: 9 }));
+    await jira.tell(issue(2, null, { second: 9 }));
+    await expectLoad(api, id, {});
+  });
+
   it('skips no issue of Data Center\'s when others are edited during the scan', async (t) => {
     const { jira, site } = await connectTo(t, 'datacenter', smallIssues(100, 3600));
     site.interfere = () => {

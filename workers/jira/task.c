@@ -46,6 +46,23 @@ static void copy_field(struct jira_values *to, const struct jira_values *from,
     }
 }
 
+/* By the first id, as one body may have more of them than another. */
+static bool has_same_assignee(const struct jira_values *a, const struct jira_values *b)
+{
+    if (!a->assignee_ids || !b->assignee_ids)
+        return false;
+    size_t size = strcspn(a->assignee_ids, "\n");
+    return size == strcspn(b->assignee_ids, "\n") &&
+           memcmp(a->assignee_ids, b->assignee_ids, size) == 0;
+}
+
+/* Jira hides an address from some readers, so any body about the same person may supply it. */
+static void complete_email(struct jira_values *values, const struct jira_values *other)
+{
+    if (!values->assignee_email && has_same_assignee(values, other))
+        values->assignee_email = other->assignee_email;
+}
+
 /* Returns whether it was taken. */
 static bool merge_field(struct jira_task *task, const struct jira_issue *issue,
                         enum jira_field field)
@@ -66,10 +83,13 @@ static bool merge_field(struct jira_task *task, const struct jira_issue *issue,
 /* Returns whether any field was taken. */
 static bool merge(struct jira_task *task, const struct jira_issue *issue)
 {
+    struct jira_values before = task->values;
     bool is_news = false;
     for (enum jira_field field = 0; field < JIRA_FIELD_COUNT; field++)
         if (issue->given & JIRA_BIT(field))
             is_news |= merge_field(task, issue, field);
+    complete_email(&task->values, &before);
+    complete_email(&task->values, &issue->values);
     task->updated_us = MAX(task->updated_us, issue->version.updated_us);
     return is_news;
 }
