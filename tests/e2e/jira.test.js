@@ -236,6 +236,15 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.equal(await taskCount(jira, "assignee_ids = '{bob}'"), 10);
   });
 
+  it('skips no issue of Data Center\'s between two that have no id', async (t) => {
+    const { jira, site } = await connectTo(t, 'datacenter', smallIssues(50));
+    for (const n of [39, 45]) delete site.issues[n].id;
+    const { issuesProcessed, issuesFailed } = await jira.sync();
+    assert.deepEqual([issuesProcessed, issuesFailed, await taskCount(jira)], [48, 2, 48]);
+    site.issues = smallIssues(50);
+    assert.deepEqual([(await jira.sync()).status, await taskCount(jira)], ['success', 50]);
+  });
+
   it('fails a sync whose pages never end, and keeps what it read', async (t) => {
     const { api, jira, site } = await connectTo(t, 'cloud', []);
     const issues = smallIssues(2);

@@ -166,6 +166,25 @@ static size_t disturb(struct jira_place *site, size_t count, int64_t now_us)
     return count - (test_random(3) == 0);
 }
 
+TEST(paging_by_offset_reads_each_issue_once_although_some_have_no_id)
+{
+    for (int round = 0; round < 500; round++) {
+        struct jira_place site[ISSUE_COUNT];
+        size_t page_size = 1 + test_random(60), rarity = 1 + test_random(10), read_count = 0;
+        for (size_t i = 0; i < ISSUE_COUNT; i++)
+            site[i] = (struct jira_place){test_random(rarity) ? (int64_t)i + 1 : 0, 1};
+
+        struct jira_offsets offsets = {0};
+        for (int pages = 0; read_count < ISSUE_COUNT; pages++) {
+            size_t start = (size_t)offsets.offset, size = MIN(page_size, ISSUE_COUNT - start),
+                   first;
+            REQUIRE(pages < ISSUE_COUNT && jira_offsets_turn(&offsets, site + start, size, &first));
+            REQUIRE(start + first == read_count);
+            read_count = start + size;
+        }
+    }
+}
+
 TEST(paging_by_offset_skips_nothing_while_issues_are_edited_and_deleted)
 {
     for (int round = 0; round < 500; round++) {

@@ -9,10 +9,14 @@ static bool joins_on(const struct jira_offsets *offsets, const struct jira_place
                      size_t count, size_t *first_new)
 {
     struct jira_place last = offsets->last_read;
-    for (*first_new = count; *first_new > 0; --*first_new)
-        if (page[*first_new - 1].id == last.id &&
-            page[*first_new - 1].updated_us == last.updated_us)
-            return true;
+    for (size_t end = count; end > 0; end--) {
+        if (page[end - 1].id != last.id || page[end - 1].updated_us != last.updated_us)
+            continue;
+        for (int64_t left = offsets->read_after; left > 0 && end < count && !page[end].id; left--)
+            end++;
+        *first_new = end;
+        return true;
+    }
     /* It may have been the last one itself that moved. */
     return offsets->offset == 0 ||
            (count > 0 && page[0].updated_us && page[0].updated_us < last.updated_us);
@@ -22,15 +26,21 @@ bool jira_offsets_turn(struct jira_offsets *offsets, const struct jira_place *pa
                        size_t *first_new)
 {
     *first_new = 0;
-    bool overlaps = offsets->last_read.id || offsets->last_read.updated_us;
-    if (overlaps && !joins_on(offsets, page, count, first_new)) {
+    if (offsets->last_read.id && !joins_on(offsets, page, count, first_new)) {
         offsets->stride = offsets->stride ? 2 * offsets->stride : MAX((int64_t)count / 2, 1);
         offsets->offset = MAX(offsets->offset - offsets->stride, 0);
         return false;
     }
-    /* A page of one issue leaves no room for an overlap. */
-    size_t overlap = count > 1 ? MAX(count / OVERLAP_SHARE, 1) : 0;
-    *offsets = (struct jira_offsets){offsets->offset + (int64_t)(count - overlap),
-                                     overlap ? page[count - 1] : (struct jira_place){0}};
+    /* Issues with no id cannot be told apart, so the next page joins on to the last with one. */
+    size_t end = count;
+    while (end > 0 && !page[end - 1].id)
+        end--;
+    /* If that is the page's first, there is no room for an overlap. */
+    if (end > 1)
+        *offsets =
+            (struct jira_offsets){offsets->offset + (int64_t)(end - MAX(end / OVERLAP_SHARE, 1)),
+                                  page[end - 1], (int64_t)(count - end)};
+    else
+        *offsets = (struct jira_offsets){offsets->offset + (int64_t)count};
     return true;
 }

@@ -15,8 +15,9 @@ struct jira_place {
 
 /* A zeroed one is at the start. */
 struct jira_offsets {
-    int64_t offset; /* of the next page to ask for */
-    struct jira_place last_read;
+    int64_t offset;              /* of the next page to ask for */
+    struct jira_place last_read; /* of those with an id */
+    int64_t read_after;          /* how many with none were read after it */
     int64_t stride; /* of the next step back; 0 unless the last page failed to join on */
 };
 

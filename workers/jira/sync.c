@@ -48,7 +48,8 @@ static void read_scan(struct scan *scan, const json_t *stored)
     *scan = (struct scan){
         .since_us = json_get_integer(stored, "since"),
         .offsets = {json_get_integer(stored, "offset"),
-                    {json_get_integer(stored, "lastId"), json_get_integer(stored, "lastUpdated")}},
+                    {json_get_integer(stored, "lastId"), json_get_integer(stored, "lastUpdated")},
+                    json_get_integer(stored, "readAfter")},
         .processed = json_get_integer(stored, "processed"),
         .failed = json_get_integer(stored, "failed"),
     };
@@ -59,11 +60,12 @@ static void read_scan(struct scan *scan, const json_t *stored)
 static const char *write_scan(struct arena *arena, const struct scan *scan)
 {
     const struct jira_offsets *offsets = &scan->offsets;
-    json_t *json = json_pack("{sI ss sI sI sI sI sI}", "since", (json_int_t)scan->since_us, "token",
-                             buffer_text(&scan->token), "offset", (json_int_t)offsets->offset,
-                             "lastId", (json_int_t)offsets->last_read.id, "lastUpdated",
-                             (json_int_t)offsets->last_read.updated_us, "processed",
-                             (json_int_t)scan->processed, "failed", (json_int_t)scan->failed);
+    json_t *json = json_pack(
+        "{sI ss sI sI sI sI sI sI}", "since", (json_int_t)scan->since_us, "token",
+        buffer_text(&scan->token), "offset", (json_int_t)offsets->offset, "lastId",
+        (json_int_t)offsets->last_read.id, "lastUpdated", (json_int_t)offsets->last_read.updated_us,
+        "readAfter", (json_int_t)offsets->read_after, "processed", (json_int_t)scan->processed,
+        "failed", (json_int_t)scan->failed);
     return json_text(arena, json_keep(arena, json));
 }
 
