@@ -144,6 +144,19 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     assert.deepEqual((await api.settled(1)).map((e) => [e.recordId, Date.parse(e.modifiedOn)]), [['record-1', Date.UTC(2026, 0, 5, 3)]]);
   });
 
+  it('fetches a lead whose id only an ignored or unreadable webhook had', async (t) => {
+    const { api, double, pancake, path, own } = await connect(t);
+    assert.equal((await pancake.event(recent(1, 1, { table_id: 'account' }))).status, 'skipped_ignored');
+    assert.equal((await pancake.event(lead(2, { modified_on: 'soon' }))).status, 'parse_error');
+    double.obeysFilter = false;
+    double.records = [recent(1, 5), lead(2, { modified_on: null }), lead(3, { modified_on: 'soon' })];
+    assert.equal((await api.post(`${path}/sync-now`)).issuesProcessed, 3);
+    await api.settled(5);
+    assert.equal((await api.get('/tickets')).length, 2);
+    await fleet.sql(`UPDATE hookfleet.recovered_records SET found_at = now() - interval '2 hours' WHERE ${own}`);
+    assert.equal((await api.post(`${path}/sync-now`)).issuesProcessed, 0, 'one that is unreadable as fetched is fetched once');
+  });
+
   it('leaves what was switched off to a replay or a backfill', async (t) => {
     const { api, double, pancake, path, backfill } = await connect(t);
     double.records = [recent(1)];

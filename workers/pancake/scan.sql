@@ -6,7 +6,8 @@ UPDATE hookfleet.pancake_states SET scan = :scan WHERE connection_id = :id
 
 -- name: find_new_records
 -- The numbers of those that have been neither applied, nor logged, nor just now queued. If one was
--- queued long ago and is still no event, Redis may have lost it.
+-- queued long ago and is still no event, Redis may have lost it. An ignored event may be of another
+-- table's record with the same id, and a webhook that could not be read has told us nothing.
 SELECT DISTINCT ON (record_id, modified_on) number - 1 AS index
 FROM unnest(:record_id, :modified_on) WITH ORDINALITY AS fetched (record_id, modified_on, number)
 LEFT JOIN LATERAL (
@@ -17,7 +18,9 @@ LEFT JOIN LATERAL (
     (SELECT true FROM hookfleet.events
     WHERE record_id = fetched.record_id AND connection_id = :id
         AND (fetched.modified_on IS NULL OR modified_on >= fetched.modified_on)
-        AND status <> 'skipped_duplicate' AND NOT (:wants_switched_off AND status = 'skipped_kill_switch'))
+        AND status NOT IN ('skipped_duplicate', 'skipped_ignored')
+        AND NOT (status = 'parse_error' AND job_type = 'pancake.lead')
+        AND NOT (:wants_switched_off AND status = 'skipped_kill_switch'))
     UNION ALL
     (SELECT true FROM hookfleet.recovered_records
     WHERE connection_id = :id AND record_id = fetched.record_id
