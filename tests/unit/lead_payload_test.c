@@ -210,6 +210,14 @@ TEST(tag_ids_alone_say_nothing_of_tags)
     CHECK(parse("{\"id\":1,\"pancake_tags\":[]}") && payload.has_tags);
 }
 
+TEST(an_empty_string_says_nothing_of_tags)
+{
+    CHECK(parse("{\"id\":1,\"pancake_tags_obj\":\"\"}") && !payload.has_tags);
+    CHECK(parse("{\"id\":1,\"tag_names\":\" \"}") && !payload.has_tags);
+    CHECK(parse("{\"id\":1,\"tag_names\":\"VIP\"}") && payload.has_tags);
+    CHECK(parse("{\"id\":1,\"tag_names\":\"\",\"pancake_tags_obj\":[]}") && payload.has_tags);
+}
+
 TEST(long_text_is_cut_but_a_long_id_is_refused)
 {
     REQUIRE(

@@ -39,7 +39,13 @@ static const char *read_text(struct arena *arena, const json_t *value, size_t mo
     return text.size ? arena_copy(arena, text.data, text.size) : NULL;
 }
 
-/* Adds one value or an array of them, up to `most` in all. Of an object, it takes `member`. */
+/* Of an object, it takes `member`. */
+static const char *read_item(struct arena *arena, const json_t *item, const char *member)
+{
+    return read_text(arena, json_is_object(item) ? field(item, member) : item, LEAD_FIELD_SIZE);
+}
+
+/* Adds one item or an array of them, up to `most` in all. */
 static void read_list(struct arena *arena, const json_t *value, const char *member, size_t most,
                       struct text_list *list)
 {
@@ -52,8 +58,7 @@ static void read_list(struct arena *arena, const json_t *value, const char *memb
     list->items = items;
     for (size_t i = 0; i < count && list->count < most; i++) {
         const json_t *item = json_is_array(value) ? json_array_get(value, i) : value;
-        const char *text =
-            read_text(arena, json_is_object(item) ? field(item, member) : item, LEAD_FIELD_SIZE);
+        const char *text = read_item(arena, item, member);
         if (text && !text_list_has(*list, text))
             items[list->count++] = text;
     }
@@ -71,6 +76,11 @@ static const char *read_phone(struct arena *arena, const json_t *value)
     return joined;
 }
 
+static bool names_every_tag(struct arena *arena, const json_t *tags)
+{
+    return json_is_array(tags) || read_item(arena, tags, "text");
+}
+
 static void read_tags(struct arena *arena, const json_t *record, struct lead_payload *payload)
 {
     const json_t *names = field(record, "tag_names"), *objects = field(record, "pancake_tags_obj");
@@ -78,7 +88,8 @@ static void read_tags(struct arena *arena, const json_t *record, struct lead_pay
     read_list(arena, objects, "text", LEAD_MOST_TAGS, &payload->tags);
     /* Ids alone do not say which tags there are, unless there are none. */
     const json_t *ids = field(record, "pancake_tags");
-    payload->has_tags = names || objects || (json_is_array(ids) && json_array_size(ids) == 0);
+    payload->has_tags = names_every_tag(arena, names) || names_every_tag(arena, objects) ||
+                        (json_is_array(ids) && json_array_size(ids) == 0);
 }
 
 static bool read_time(struct arena *arena, const json_t *value, struct lead_payload *payload)
