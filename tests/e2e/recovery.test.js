@@ -124,6 +124,22 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     assert.deepEqual(await api.get(path).then((c) => [c.status, c.lastSyncStatus]), ['CONNECTED', 'partial']);
   });
 
+  it('takes a tag that it cannot name for no removal, and remembers those that it can', async (t) => {
+    const { api, double, pancake, backfill } = await connect(t);
+    const vip = { pancake_tags_obj: [{ id: '5', text: 'VIP' }] };
+    const vipTickets = async () => (await api.get('/tickets', { reason: 'new_vip_tag' })).length;
+    double.tags.push({ id: '2', text: 'Other' });
+    const polledTags = [['5'], ['5', '2'], ['1_1', 'unknown'], ['2']];
+    for (const n of range(4)) await pancake.event(recent(n, 50, n === 2 ? {} : vip));
+    double.records = polledTags.map((ids, n) => recent(n, 30, { pancake_tags: ids }));
+    await backfill();
+    await api.settled(8);
+    assert.equal(await vipTickets(), 1);
+    for (const n of range(3)) assert.equal((await pancake.event(recent(n, 5, vip))).ticketId, null, `lead ${n}`);
+    await pancake.event(recent(3, 5, vip));
+    assert.equal(await vipTickets(), 2, 'a list that is named in full does remove');
+  });
+
   it('trims a pasted key, and repeats none that Pancake echoes', async (t) => {
     const { api, double, path } = await connect(t);
     await api.patch(path, { secrets: { apiKey: ` ${double.key}\n` } });

@@ -130,6 +130,6 @@ TEST(tag_ids_get_their_names)
     CHECK(pancake_record_lacks_tag_names(record));
     CHECK(!pancake_record_name_tags(test_arena, record, parse("{\"7\":\"VIP\"}")));
     CHECK_TEXT(json_text(test_arena, json_object_get(record, "pancake_tags_obj")),
-               "[{\"id\":\"7\",\"text\":\"VIP\"}]");
+               "[{\"id\":\"7\",\"text\":\"VIP\"},{\"id\":\"x\",\"text\":null}]");
     CHECK(!pancake_record_lacks_tag_names(record));
 }

@@ -156,24 +156,32 @@ static void update_account(struct lead_account *account, const struct lead *lead
     account->is_changed = true;
 }
 
-static void remember(struct arena *arena, struct account_history *history, const struct lead *lead)
+/* The last `most` of both lists, with those that were just given at the end. */
+static struct text_list join_lists(struct arena *arena, struct text_list before,
+                                   struct text_list given, size_t most)
 {
-    if (lead->phone)
-        history->last_phone = lead->phone;
-    if (lead->payload.has_tags)
-        history->tags = lead->payload.tags;
-    if (!has_new_source(lead, history))
-        return;
-
-    struct text_list before = history->sources, given = lead->payload.sources;
     struct text_list all = {ARENA_ARRAY(arena, const char *, before.count + given.count)};
     for (size_t i = 0; i < before.count; i++)
         if (!text_list_has(given, before.items[i]))
             all.items[all.count++] = before.items[i];
     for (size_t i = 0; i < given.count; i++)
         all.items[all.count++] = given.items[i];
-    size_t forgotten = all.count - MIN(all.count, (size_t)MOST_REMEMBERED_SOURCES);
-    history->sources = (struct text_list){all.items + forgotten, all.count - forgotten};
+    size_t forgotten = all.count - MIN(all.count, most);
+    return (struct text_list){all.items + forgotten, all.count - forgotten};
+}
+
+static void remember(struct arena *arena, struct account_history *history, const struct lead *lead)
+{
+    const struct lead_payload *payload = &lead->payload;
+    if (lead->phone)
+        history->last_phone = lead->phone;
+    if (payload->has_tags)
+        history->tags = payload->tags;
+    else if (payload->tags.count > 0)
+        history->tags = join_lists(arena, history->tags, payload->tags, LEAD_MOST_TAGS);
+    if (has_new_source(lead, history))
+        history->sources =
+            join_lists(arena, history->sources, payload->sources, MOST_REMEMBERED_SOURCES);
 }
 
 /* A line of the note, if there is anything to say. A list stops once its line is long. */

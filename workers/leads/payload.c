@@ -78,6 +78,11 @@ static const char *read_phone(struct arena *arena, const json_t *value)
 
 static bool names_every_tag(struct arena *arena, const json_t *tags)
 {
+    for (size_t i = 0; i < json_array_size(tags); i++) {
+        const json_t *tag = json_array_get(tags, i);
+        if (json_is_object(tag) && !read_item(arena, tag, "text"))
+            return false;
+    }
     return json_is_array(tags) || read_item(arena, tags, "text");
 }
 

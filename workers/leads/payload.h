@@ -30,7 +30,7 @@ struct lead_payload {
     const char *modified_text; /* to read it again in another zone; NULL if it was a number */
     const char *name, *raw_phone, *email, *address, *note;
     struct text_list sources, tags;
-    bool has_tags; /* as against saying nothing of them */
+    bool has_tags; /* whether `tags` are all of them, as against some or none being named */
 };
 
 /* On failure `payload` still has the record's id, if that could be read. */

@@ -36,13 +36,13 @@ bool pancake_record_name_tags(struct arena *arena, json_t *fields, const json_t 
 {
     const json_t *ids = json_object_get(fields, "pancake_tags");
     json_t *tags = json_array();
+    bool knew_all = true;
     for (size_t i = 0; i < json_array_size(ids); i++) {
         const char *id = pancake_id(arena, json_array_get(ids, i));
         const char *name = id ? json_get_text(names, id) : NULL;
-        if (name)
-            json_array_append_new(tags, json_pack("{ss ss}", "id", id, "text", name));
+        json_array_append_new(tags, json_pack("{ss? ss?}", "id", id, "text", name));
+        knew_all = knew_all && name;
     }
-    bool knew_all = json_array_size(tags) == json_array_size(ids);
     json_object_set_new(fields, "pancake_tags_obj", tags);
     return knew_all;
 }

@@ -25,7 +25,7 @@ struct pancake_record pancake_record_read(struct arena *arena, json_t *fields,
 
 /*
  * Gives a record that has only tag ids the `pancake_tags_obj` that a webhook would have. `names`
- * maps ids to names. Returns whether it knew them all; one that it does not is left out.
+ * maps ids to names. Returns whether it knew them all; one that it does not has a null `text`.
  */
 bool pancake_record_name_tags(struct arena *arena, json_t *fields, const json_t *names);
 
