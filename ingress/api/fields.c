@@ -6,7 +6,9 @@
 #include "common/base/clock.h"
 #include "common/base/utf8.h"
 #include "common/base/uuid.h"
+#include "common/rules/date.h"
 #include "common/rules/timestamp.h"
+#include "common/rules/zone.h"
 
 static json_t *check_value(struct api_check *check, const char *path, const struct api_field *field,
                            json_t *value);
@@ -79,7 +81,8 @@ static json_t *check_id(struct api_check *check, const char *path, const struct 
     return value;
 }
 
-static json_t *check_time(struct api_check *check, const char *path, json_t *value)
+static json_t *check_time(struct api_check *check, const char *path, const struct api_field *field,
+                          json_t *value)
 {
     /* The years 1000 to 9999, which every reader of RFC 3339 takes. */
     const int64_t first_us = -30610224000 * MICROSECONDS_PER_SECOND;
@@ -88,6 +91,10 @@ static json_t *check_time(struct api_check *check, const char *path, json_t *val
         !timestamp_parse(json_string_value(value), check->time_zone, &instant_us) ||
         instant_us < first_us)
         return refuse(check, path, "a time such as 2026-03-08T07:00:00Z");
+    if (field->ends_day && date_or(json_string_value(value), DATE_NONE) != DATE_NONE) {
+        int64_t next_us = zone_end_of_day(check->time_zone, instant_us) + MICROSECONDS_PER_SECOND;
+        instant_us = MIN(next_us, CLOCK_END_US) - 1;
+    }
     return new_text(check, clock_text(instant_us).text);
 }
 
@@ -171,7 +178,7 @@ static json_t *check_value(struct api_check *check, const char *path, const stru
     case API_ID:
         return check_id(check, path, field, value);
     case API_TIME:
-        return check_time(check, path, value);
+        return check_time(check, path, field, value);
     case API_BOOLEAN:
         return check_boolean(check, path, value);
     case API_INTEGER:

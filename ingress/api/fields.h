@@ -30,9 +30,10 @@ struct api_field {
     /* An integer's range, a text's characters or a list's items. A `most` of 0 is the usual. */
     int64_t least, most;
 
-    bool may_be_blank;               /* text */
-    bool may_be_integer;             /* text, which a client may also write as a number */
-    const char *const *choices;      /* text */
+    bool ends_day;              /* a time, which if it is a date alone is that day's last instant */
+    bool may_be_blank;          /* text */
+    bool may_be_integer;        /* text, which a client may also write as a number */
+    const char *const *choices; /* text */
     const struct api_format *format; /* text */
     const struct api_view *refers;   /* an id, which must be of one of these that the caller sees */
     const struct api_field *fields;  /* an object; NULL lets it hold any JSON */

@@ -194,6 +194,25 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     assert.match(await refusal({ from: '2026-01-01', to: '2026-01-02' }), /^secrets\.apiKey /);
   });
 
+  it('refuses a backfill while a switch is off', async (t) => {
+    const { api, path } = await connect(t);
+    const attempt = () => api.call('POST', `${path}/backfill`, { from: '2026-01-01', to: '2026-01-02' })
+      .then(({ status, json }) => `${status} ${json.error?.message}`);
+    await api.patch(path, { webhookEnabled: false });
+    assert.match(await attempt(), /^409 webhookEnabled /);
+    await api.patch(path, { webhookEnabled: true });
+    await api.patch(`/workspaces/${api.slug}/modules/pancake_integration`, { enabled: false });
+    assert.match(await attempt(), /^409 the module pancake_integration /);
+  });
+
+  it('backfills the whole of a last day that is given as a date, in the tenant\'s zone', async (t) => {
+    const { api, double, path } = await connect(t);
+    const times = ['04T16:59:59.999999', '04T17:00:00', '05T16:59:59.999999', '05T17:00:00'];
+    double.records = times.map((time, n) => lead(n, { modified_on: `2026-01-${time}` }));
+    assert.equal((await api.call('POST', `${path}/backfill`, { from: '2026-01-05', to: '2026-01-05' })).status, 202);
+    assert.deepEqual((await api.settled(2)).map((event) => event.recordId).sort(), ['record-1', 'record-2']);
+  });
+
   for (const [what, cursor] of [['cursor', () => 'same'], ['page', Math.random]]) {
     it(`stops at a repeated ${what}, and keeps what it read`, async (t) => {
       const { api, double, path, backfill } = await connect(t);

@@ -24,7 +24,8 @@ struct integration_kind {
     const char *test_job, *sync_job, *backfill_job;
     const char *sync_secret; /* without which a sync or a backfill is refused, if any */
     bool sync_needs_polling;
-    const char *sync_module; /* must be enabled for the tenant, if there is one */
+    const char *sync_module;     /* must be enabled for the tenant, if there is one */
+    const char *backfill_module; /* likewise, and given if there is a backfill_job */
 
     /* For one whose credentials a user grants elsewhere: it starts PENDING_AUTHORIZATION. */
     bool (*authorize)(struct api_call *call);                   /* once its row is made */

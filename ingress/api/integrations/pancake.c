@@ -32,5 +32,6 @@ const struct integration_kind integration_pancake = {
     .test_job = "pancake.test",
     .sync_job = "pancake.reconcile",
     .backfill_job = "pancake.backfill",
+    .backfill_module = "pancake_integration",
     .sync_secret = "apiKey",
 };

@@ -34,10 +34,14 @@ static bool check_can_sync(struct api_call *call)
            api_conflict(call, "the connection is %s", status);
 }
 
+static bool is_enabled(struct api_call *call, const char *module)
+{
+    return api_query(call, sql_find_enabled_module, DB_ARGUMENTS({"module", module}))->row_count;
+}
+
 static bool check_module(struct api_call *call, const char *module)
 {
-    return !module ||
-           api_query(call, sql_find_enabled_module, DB_ARGUMENTS({"module", module}))->row_count ||
+    return !module || is_enabled(call, module) ||
            api_refuse(call, 403, "MODULE_DISABLED", "the module %s is not enabled", module);
 }
 
@@ -80,11 +84,20 @@ static bool sync_now(struct api_call *call)
     return true;
 }
 
+/* Nobody waits for a backfill, so one that could only be skipped is not accepted. */
+static bool check_switched_on(struct api_call *call)
+{
+    const char *module = kind_of(call)->backfill_module;
+    if (!json_is_true(json_object_get(call->object, "webhookEnabled")))
+        return api_conflict(call, "webhookEnabled must be true for this connection to backfill");
+    return is_enabled(call, module) || api_conflict(call, "the module %s is switched off", module);
+}
+
 static bool backfill(struct api_call *call)
 {
     const char *type = kind_of(call)->backfill_job;
     if (!check_supported(call, type, "backfill") || !api_check_window(call) ||
-        !check_can_sync(call))
+        !check_can_sync(call) || !check_switched_on(call))
         return false;
     struct job_order *order = new_order(call, type, json_copy(call->input));
     put_in_line(call, order);
@@ -104,7 +117,7 @@ static const struct api_field polling[] = {{"enabled", API_BOOLEAN, .required = 
 
 static const struct api_field window[] = {
     {"from", API_TIME, .required = true},
-    {"to", API_TIME, .required = true},
+    {"to", API_TIME, .required = true, .ends_day = true},
     {0},
 };
 
