@@ -17,10 +17,16 @@ WHERE change_id = :id AND executed_at IS NULL
 ORDER BY position
 
 -- name: find_misfit
+-- A date is what timestamp_parse() takes.
 SELECT id
 FROM hookfleet.entities,
     LATERAL (VALUES (synced -> :name::text), (overrides -> :name::text -> 'value')) AS held (value)
 WHERE record_type_id = :type_id AND deleted_at IS NULL AND value <> 'null' AND CASE :type::text
-    WHEN 'date' THEN value #>> '{}' !~ '^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])([T ]\d\d:\d\d|$)'
+    WHEN 'date' THEN CASE
+        WHEN value #>> '{}' !~ ('^(?!0000)[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])'
+            || '([Tt ]([01][0-9]|2[0-3]):[0-5][0-9](:([0-5][0-9]|60)([.,][0-9]+)?)?'
+            || '( ?([Zz]|UTC|[+-]([01][0-9]|2[0-3])(:?[0-5][0-9])?))?)?$') THEN true
+        ELSE substr(value #>> '{}', 9, 2)::int
+            > extract(day FROM (left(value #>> '{}', 8) || '01')::date + interval '1 month -1 day') END
     ELSE jsonb_typeof(value) <> :type END
 LIMIT 1

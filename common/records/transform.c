@@ -100,6 +100,24 @@ static bool remove_field(struct step *step)
     return true;
 }
 
+/* A derived type's override is the same field, and holds the same values. */
+static bool rename_overrides(struct step *step)
+{
+    const char *name = step->operation->field;
+    for (size_t i = 0; i < step->types.count; i++) {
+        struct record_type *heir = &step->types.items[i];
+        struct field *override = fields_find(heir->own, name);
+        if (!override || !record_type_is_a(heir->base, step->type))
+            continue;
+        if (override->is_protected)
+            return refuse(step, "the field \"%s\" is protected by %s", name, heir->key);
+        if (!uuid_equal(heir->project_id, step->type->project_id))
+            return refuse(step, "%s overrides the field, and is in another project", heir->key);
+        override->name = step->operation->new_name;
+    }
+    return true;
+}
+
 static bool rename_field(struct step *step)
 {
     struct field *field = own_field(step);
@@ -107,7 +125,7 @@ static bool rename_field(struct step *step)
     if (!field || !check_unprotected(step, new_name) || !check_free(step, new_name))
         return false;
     field->name = new_name;
-    return true;
+    return rename_overrides(step);
 }
 
 static bool (*const appliers[OPERATION_KIND_COUNT])(struct step *step) = {
@@ -167,8 +185,12 @@ static struct revision *revise(struct arena *arena, const struct change *change,
             operation->kind != OPERATION_RENAME && reaches(change, operation, before);
     }
 
+    for (size_t i = 0; i < after->own.count; i++)
+        revision->is_target |=
+            !text_equal(after->own.items[i].name, after->own.items[i].stored_name);
+
     struct fields was = record_type_fields(arena, before), is = record_type_fields(arena, after);
-    /* Renaming a field that this type overrides leaves it with both. */
+    /* Renaming an override uncovers the inherited field. */
     revision->needs_refill |= is.count > was.count;
     for (const struct field *old = was.items; old < was.items + was.count; old++) {
         const struct field *field = successor(is, old->name);

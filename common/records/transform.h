@@ -46,7 +46,7 @@ struct retyping {
 /* What becomes of one record type that is a target, or derived from one. */
 struct revision {
     const struct record_type *before, *after;
-    bool is_target;    /* of an operation, so its own fields are to be written */
+    bool is_target;    /* of an operation or a base's rename, so its own fields are written */
     bool needs_refill; /* from its sources, as more than names have changed */
     json_t *moves;     /* for its entities: each attribute that moves, and its new name or null */
     struct retyping *retypings;

@@ -123,6 +123,32 @@ describe('synced entities', () => {
     assert.equal((await api.call('PATCH', '/record-types/person', { baseType: null })).status, 409);
   });
 
+  it('renames a field where a derived type and a user override it', async () => {
+    const { api, party, type, sync, entities } = await crm([person(1)]);
+    await api.post(`${await draft(api, type, op.set('email', { required: false }))}/merge`);
+    await sync();
+    await api.patch(`/entities/${(await entities())[1].id}`, { attributes: { email: 'mine@example.com' } });
+    await api.post(`${await draft(api, party, op.rename('email', 'mail'))}/merge`);
+    await sync();
+    assert.deepEqual((await entities())[1].attributes, { mail: 'mine@example.com', city: 'Huế', age: 1 });
+  });
+
+  it('changes a field to a date only if every value is one, and lets no hidden override through', async () => {
+    const { api, type, remote, sync, entities } = await crm([person(1)]);
+    await sync();
+    await api.patch(`/entities/${(await entities())[1].id}`, { attributes: { city: 'soon' } });
+    remote.remove('Contact', '1');
+    const path = await draft(api, type, op.set('city', { type: 'date' }));
+    for (const [city, status] of [['2026-02-29', 422], ['2026-03-08 10:00 or later', 422], ['2028-02-29T10:00:00.5+07:00', 200]]) {
+      remote.put('Contact', [person(2, { city })]);
+      await sync();
+      assert.equal((await api.call('POST', `${path}/merge`)).status, status, city);
+    }
+    remote.put('Contact', [person(1, { city: '2026-03-08' })]);
+    await sync();
+    assert.equal((await entities())[1].attributes.city, '2026-03-08');
+  });
+
   it('writes a page in the shape that its type has by then', async () => {
     const { api, type, sync, entities } = await crm(range(4).map((n) => person(n)));
     const changes = [await draft(api, type, op.remove('age')), await draft(api, type, op.rename('city', 'town'))];

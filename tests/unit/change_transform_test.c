@@ -107,13 +107,27 @@ TEST(moves_reach_derived_types_but_not_their_overrides)
     CHECK_TEXT(fields_find(outcome.revisions->after->own, "phase")->source, "state");
 }
 
-TEST(a_rename_needs_a_refill_only_where_it_uncovers_an_overridden_field)
+TEST(a_rename_takes_overrides_along_but_only_within_its_project)
 {
     struct change change = new_change();
     add(&change, OPERATION_RENAME, "task", "owner", "holder");
     struct change_outcome outcome = change_transform(test_arena, &change);
-    CHECK(!revision_of(outcome, "incident")->needs_refill);
-    CHECK(revision_of(outcome, "outage")->needs_refill);
+    const struct revision *outage = revision_of(outcome, "outage");
+    REQUIRE(outage && outage->is_target && !outage->needs_refill);
+    CHECK_TEXT(moves_of(outcome, "outage"), "{\"owner\":\"holder\"}");
+    CHECK(fields_find(outage->after->own, "holder")->is_required);
+
+    change.types.items[2].project_id = uuid_new();
+    CHECK_TEXT(change_transform(test_arena, &change).failure,
+               "rename_field \"owner\" on task failed: outage overrides the field, and is in "
+               "another project");
+}
+
+TEST(renaming_an_override_needs_a_refill_of_the_field_that_it_uncovers)
+{
+    struct change change = new_change();
+    add(&change, OPERATION_RENAME, "outage", "owner", "holder");
+    CHECK(revision_of(change_transform(test_arena, &change), "outage")->needs_refill);
 }
 
 TEST(setting_an_inherited_field_overrides_it)

@@ -26,6 +26,9 @@ static void write_revision(struct db_transaction *transaction, const struct chan
     }
     if (revision->needs_refill)
         db_send(transaction, sql_ask_for_refill, arguments);
+    for (const struct retyping *each = revision->retypings; each; each = each->next)
+        db_send(transaction, sql_lift_hidden_overrides,
+                DB_ARGUMENTS({"type_id", type_id.text}, {"name", each->stored_name}));
     if (json_object_size(revision->moves) > 0)
         db_send(transaction, sql_move_attributes, arguments);
 }

@@ -21,6 +21,11 @@ WHERE id = :type_id
 -- name: ask_for_refill
 UPDATE hookfleet.record_types SET intake = intake + 1 WHERE id = :type_id
 
+-- name: lift_hidden_overrides
+-- Nobody can see or mend these, and they would return with their records.
+UPDATE hookfleet.entities SET overrides = overrides - :name::text
+WHERE record_type_id = :type_id AND deleted_at IS NOT NULL AND overrides ? :name
+
 -- name: move_attributes
 -- All at once, so that one attribute may take the name that another gives up.
 WITH move AS (SELECT key AS old_name, value AS new_name FROM jsonb_each_text(:moves)),
