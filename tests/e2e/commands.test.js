@@ -147,7 +147,8 @@ describe('commands', () => {
         const take = (mib, then = '') => `perl -e 'vec($m, ${mib} << 20, 8) = 1; $m =~ tr/\\0/x/; ${then}'`;
         const profile = { memoryMib: 48 };
         assert.equal(await resultOf(take(20, 'select undef, undef, undef, 0.3; print "y"'), { profile }), 'y');
-        assert.match(await errorOf(take(100), { profile }), /Out of memory/);
+        assert.equal(await resultOf('dd if=/dev/null bs=100M && printf y', { profile }), 'y'); // reserved, and never touched
+        assert.match(await errorOf(take(600), { profile }), /Out of memory/);
         const crowd = `for n in 1 2 3 4; do ${take(20, 'sleep 100')} & done; wait`;
         assert.equal(await errorOf(crowd, { profile }), 'the command used more than 48 MiB of memory');
       });
@@ -156,6 +157,10 @@ describe('commands', () => {
         assert.equal(await resultOf('sleep 0.8 & sleep 0.8; wait; printf y', { profile: { cpuSeconds: 0.5, processes: 3 } }), 'y');
         assert.equal(await errorOf('while :; do seq 200000 >/dev/null; done', { profile: { cpuSeconds: 0.2 } }), 'the command used more than 0.2 s of CPU time');
         assert.equal(await errorOf('for n in 1 2 3; do sleep 100 & done; wait', { profile: { processes: 3 } }), 'the command had more than 3 processes');
+      });
+
+      it('lets a command signal its own process group', async () => {
+        assert.equal(await resultOf('trap "" TERM; kill 0; sleep 0.2; printf y'), 'y');
       });
 
       it('limits the output', async () => {

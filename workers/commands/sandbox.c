@@ -11,10 +11,14 @@
 /*
  * The sandbox's first process, whose death the kernel has already tied to the worker's. Should the
  * worker have died before that, nobody reads the descriptor, and the command never starts.
+ * The command gets a process group of its own, so that `kill 0` does not reach bubblewrap.
  */
 static const char first_process[] = "[ \"$1\" = 0 ] || ulimit -d \"$1\" || exit; shift; "
                                     "echo " SANDBOX_READY " >&3 || exit; exec 3>&-; "
-                                    "(exec \"$@\"); exit";
+                                    "(exec /usr/bin/setsid \"$@\"); exit";
+
+/* RLIMIT_DATA also counts what is only reserved, such as 8 MiB for each thread's stack. */
+#define RESERVED_MIB 512
 
 #define ADD(words, ...) add_words(words, (const char *const[]){__VA_ARGS__, NULL})
 
@@ -105,7 +109,8 @@ const char **sandbox_words(struct arena *arena, const struct runner_file *file, 
     add_kernel_folders(arena, words, profile->memory_mib);
 
     ADD(words, "--chdir", settings.runners, "--", "/bin/sh", "-c", first_process, "sandbox",
-        arena_format(arena, "%zu", profile->memory_mib * KIB));
+        arena_format(arena, "%zu",
+                     profile->memory_mib ? (profile->memory_mib + RESERVED_MIB) * KIB : 0));
     for (size_t i = 0; i < json_array_size(file->command); i++)
         ADD(words, json_string_value(json_array_get(file->command, i)));
     buffer_add(words, &(const char *){NULL}, sizeof(const char *));
