@@ -200,6 +200,16 @@ describe('load', { concurrency: 4 }, () => {
     await expectLoad(api, ann, { 12: [0, 0, 25, 'NONE'] });
   });
 
+  it('lets a person be removed while their allocation is changed', async () => {
+    const { api, allocate } = await team();
+    for (const n of range(25)) {
+      const resourceId = await person(api, `leaver-${n}`);
+      const { id } = (await allocate(10, 1, 2, { resourceId })).json.data;
+      const [changed, removed] = await Promise.all([api.call('PATCH', `/allocations/${id}`, { percent: 40 }), api.call('DELETE', `/resources/${resourceId}`)]);
+      assert.deepEqual([[200, 404].includes(changed.status), removed.status], [true, 200], changed.text);
+    }
+  });
+
   it('ends, after changes in any order and at once, as a calculation from scratch does', async () => {
     const random = new Random(process.env.SEED ?? 1, 'load');
     const pick = (count) => random.between(0, count);

@@ -5,7 +5,11 @@ SELECT id, resource_id AS "resourceId", type, trim_scale(percent) AS percent,
 FROM hookfleet.allocations
 
 -- name: lock_allocation
-SELECT FROM hookfleet.allocations WHERE id = :id FOR NO KEY UPDATE
+-- The roster comes first, as it does for whoever removes a person with their allocations.
+SELECT FROM hookfleet.allocations
+WHERE (SELECT true FROM pg_advisory_xact_lock_shared(hookfleet.roster_lock(hookfleet.current_tenant_id())))
+    AND id = :id
+FOR NO KEY UPDATE
 
 -- name: lock_allocated_person
 SELECT FROM hookfleet.resources WHERE id = :resourceId FOR NO KEY UPDATE
