@@ -37,3 +37,15 @@ END $$;
 CREATE TRIGGER forget_jira_tasks AFTER UPDATE OF status ON hookfleet.connections FOR EACH ROW
     WHEN (NEW.integration = 'jira' AND NEW.status = 'DISCONNECTED' AND OLD.status <> NEW.status)
     EXECUTE FUNCTION hookfleet.forget_jira_tasks();
+
+-- Another site may use the same ids for older issues, which must not look stale.
+CREATE FUNCTION hookfleet.forget_jira_versions() RETURNS trigger LANGUAGE plpgsql
+SECURITY DEFINER SET search_path = '' AS $$
+BEGIN
+    UPDATE hookfleet.external_tasks SET versions = '{0,0}', modified_on = NULL, tombstone = NULL
+    WHERE connection_id = NEW.id;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER forget_jira_versions AFTER UPDATE OF site ON hookfleet.connections FOR EACH ROW
+    WHEN (NEW.integration = 'jira' AND OLD.site <> NEW.site)
+    EXECUTE FUNCTION hookfleet.forget_jira_versions();

@@ -254,6 +254,17 @@ describe('Jira', { concurrency: 4 }, () => {
     assert.equal(await taskCount(jira), 2);
   });
 
+  it('follows its connection to another site, whose issues are older', async (t) => {
+    const { api, ann, jira } = await connectTo(t, 'cloud', [issue(1, 'bob', { second: 9000 }), issue(2, 'ann', { second: 9000 })]);
+    await jira.sync();
+    const other = Object.assign(await new JiraSite().listen(), { issues: [issue(1, 'ann', { hours: 1 })] });
+    t.after(() => other.close());
+    await api.patch(`/integrations/${jira.id}`, { baseUrl: other.url, secrets: { apiToken: jira.token } });
+    await jira.sync();
+    await runCron(api, 'jira-sweep');
+    await expectLoad(api, ann, tasksAt(12.5));
+  });
+
   it('fails a sweep whose pages repeat, and deletes nothing', async (t) => {
     const { api, jira, site } = await connectTo(t, 'cloud', smallIssues(2));
     await jira.sync();
