@@ -134,8 +134,8 @@ static json_t *check_decimal(struct api_check *check, const char *path,
 static json_t *check_object(struct api_check *check, const char *path,
                             const struct api_field *field, json_t *value)
 {
-    if (!json_is_object(value))
-        return refuse(check, path, "an object");
+    if (!json_is_object(value) && !(field->may_be_list && json_is_array(value)))
+        return refuse(check, path, field->may_be_list ? "an object or an array" : "an object");
     if (field->fields)
         return api_check_fields(check, path, field->fields, value);
     if (!json_is_storable(value))

@@ -65,10 +65,11 @@ static json_t *describe_type(const struct api_field *field)
 static json_t *describe_field(const struct api_field *field)
 {
     json_t *schema = describe_type(field);
-    if (field->nullable || field->may_be_integer)
+    if (field->nullable || field->may_be_integer || field->may_be_list)
         json_object_set_new(schema, "type",
-                            json_pack("[O, s*, s*]", json_object_get(schema, "type"),
+                            json_pack("[O, s*, s*, s*]", json_object_get(schema, "type"),
                                       field->may_be_integer ? "integer" : NULL,
+                                      field->may_be_list ? "array" : NULL,
                                       field->nullable ? "null" : NULL));
     if (field->fallback)
         json_object_set_new(schema, "default", json_loads(field->fallback, JSON_DECODE_ANY, NULL));

@@ -46,7 +46,7 @@ describe('tasks', () => {
   it('keeps every field, and clears those that may be empty', async () => {
     const { creator, assignee } = await cast();
     const optional = {
-      description: 'Gọi lại', assigneeId: assignee.userId, engagementId: randomUUID(), source: { dossiers: [1, 2] },
+      description: 'Gọi lại', assigneeId: assignee.userId, engagementId: randomUUID(), source: [{ dossiers: [1, 2] }],
       slaDeadline: '2031-03-08T07:00:00+00:00', workItemType: 'dossier', workItemId: randomUUID(),
     };
     const given = { title: 'Whole', status: 'review', workflowStage: 'todo', priority: 'urgent', ...optional };

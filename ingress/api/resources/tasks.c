@@ -35,7 +35,7 @@ static const struct api_view any_view = {
         {"workItemType", .nullable = true, .choices = task_work_item_types},                       \
         {"workItemId", API_ID, .nullable = true},                                                  \
     {                                                                                              \
-        "source", API_OBJECT, .nullable = true                                                     \
+        "source", API_OBJECT, .nullable = true, .may_be_list = true                                \
     }
 
 static const struct api_field new_task[] = {
