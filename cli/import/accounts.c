@@ -93,9 +93,9 @@ static bool read_account(struct import *import, struct arena *arena, const struc
                              strcasestr(typed, "e+")
                                  ? "was rounded by a spreadsheet; format the column as text"
                                  : "is not a usable number");
-    *account =
-        (struct account){phone, arena_text(arena, typed), arena_text(arena, row->cells[NAME]),
-                         read_email(import, arena, row)};
+    const char *name = cell_is_null_mark(row->cells[NAME]) ? NULL : row->cells[NAME];
+    *account = (struct account){phone, arena_text(arena, typed), arena_text(arena, name),
+                                read_email(import, arena, row)};
 
     const char *marketing = row->cells[MARKETING];
     bool consents;

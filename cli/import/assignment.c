@@ -203,12 +203,9 @@ bool assignment_settle_dates(struct assignment_reader *reader)
     return true;
 }
 
-/* In free text, "None" and "N/A" are what someone wrote. Only a database's own marks are not. */
 static bool is_empty(const struct rule *rule, const char *cell)
 {
-    if (!cell || text_equal(cell, "NULL") || text_equal(cell, "\\N"))
-        return true;
-    return rule->read != read_text && cell_is_null(cell);
+    return !cell || (rule->read == read_text ? cell_is_null_mark(cell) : cell_is_null(cell));
 }
 
 static bool check_row(struct assignment_reader *reader, size_t line, const char *const *values)

@@ -92,6 +92,11 @@ bool cell_is_null(const char *text)
     return is_among(text, WORDS("null", "\\N", "n/a", "#n/a", "na", "nan", "nat", "none", "-"));
 }
 
+bool cell_is_null_mark(const char *text)
+{
+    return text_equal(text, "NULL") || text_equal(text, "\\N") || text_equal(text, "#N/A");
+}
+
 const char *cell_quote(struct arena *arena, const char *text)
 {
     struct buffer *quoted = buffer_new(arena);

@@ -20,5 +20,8 @@ MUST_CHECK bool cell_boolean(struct arena *arena, const char *text, bool *value)
 /* Whether it is how a database or a spreadsheet writes "no value", such as NULL or #N/A. */
 bool cell_is_null(const char *text);
 
+/* The same for free text, where "None" or "Na" is what someone wrote. */
+bool cell_is_null_mark(const char *text);
+
 /* The start of `text` in quotes, with nothing that a terminal would obey. */
 const char *cell_quote(struct arena *arena, const char *text);

@@ -103,7 +103,8 @@ static bool take_parts(const char **text, struct part parts[static 3])
     return true;
 }
 
-static bool take_date(const char **text, enum date_order order, struct civil_time *civil)
+static bool take_date(const char **text, enum date_order order, bool is_guess,
+                      struct civil_time *civil)
 {
     const char *start = *text;
     struct part parts[3];
@@ -116,7 +117,7 @@ static bool take_date(const char **text, enum date_order order, struct civil_tim
         order = DATE_MONTH_FIRST;
     else if (parts[1].digits == 0)
         order = DATE_DAY_FIRST;
-    else if (order == DATE_YEAR_FIRST && !has_dashes)
+    else if (is_guess && order == DATE_YEAR_FIRST && !has_dashes)
         return false; /* 26-03-08 may well begin with its year, but 26/03/08 hardly does */
 
     static const struct {
@@ -205,7 +206,8 @@ static void copy_with_plain_spaces(const char *text, char *out)
     *out = '\0';
 }
 
-bool date_parse(const char *text, enum date_order order, const char *zone, int64_t *instant_us)
+static bool parse(const char *text, enum date_order order, bool is_guess, const char *zone,
+                  int64_t *instant_us)
 {
     char plain[LONGEST_DATE + 1] = "", time[2 * LONGEST_DATE] = "", standard[4 * LONGEST_DATE];
     if (!*text || strlen(text) > LONGEST_DATE)
@@ -217,7 +219,8 @@ bool date_parse(const char *text, enum date_order order, const char *zone, int64
 
     bool is_time_first = text[strspn(text, DIGITS)] == ':';
     struct civil_time civil;
-    if ((is_time_first && !take_time(&text, time, sizeof time)) || !take_date(&text, order, &civil))
+    if ((is_time_first && !take_time(&text, time, sizeof time)) ||
+        !take_date(&text, order, is_guess, &civil))
         return false;
     text += strspn(text, " ,");
     (void)(take_word(&text, "T") || take_word(&text, "at"));
@@ -231,12 +234,17 @@ bool date_parse(const char *text, enum date_order order, const char *zone, int64
     return timestamp_parse(standard, zone, instant_us);
 }
 
+bool date_parse(const char *text, enum date_order order, const char *zone, int64_t *instant_us)
+{
+    return parse(text, order, false, zone, instant_us);
+}
+
 void date_observe(struct date_evidence *evidence, const char *text, size_t line)
 {
     int64_t instants_us[DATE_ORDER_COUNT];
     bool fits[DATE_ORDER_COUNT], any_fits = false;
     for (enum date_order order = 0; order < DATE_ORDER_COUNT; order++) {
-        fits[order] = date_parse(text, order, "UTC", &instants_us[order]);
+        fits[order] = parse(text, order, true, "UTC", &instants_us[order]);
         any_fits |= fits[order];
     }
     /* What is no date in any order says nothing of the column. */

@@ -69,6 +69,12 @@ describe('imports', () => {
       assert.deepEqual(await stored(api), range(3).map((n) => `+8490000000${n} Hoa null false`));
     });
 
+    it('takes a null mark for no name, but not a name that looks like one', async () => {
+      const api = await fleet.tenant();
+      await succeeds(accounts(api, ['name,phone', 'NULL,0900000001', '#N/A,0900000002', 'Na,0900000003']));
+      assert.deepEqual((await stored(api)).map((line) => line.split(' ')[1]), ['null', 'null', 'Na']);
+    });
+
     it('reads standard input', async () => {
       const api = await fleet.tenant();
       await succeeds(fleet.cli(['import', 'accounts', '-', '--tenant', api.slug], {}, { input: 'name,phone\nHoa,0900000001' }));

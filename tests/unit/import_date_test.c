@@ -110,6 +110,8 @@ TEST(one_row_settles_a_column)
     CHECK_INTEGER(judge("nonsense", "3/4/2026").kind, DATE_AMBIGUOUS);
     CHECK_INTEGER(judge("nonsense", "3/4/2026").line, 2);
     CHECK_INTEGER(judge("26-03-08", "26-03-09").other, DATE_YEAR_FIRST);
+    CHECK_INTEGER(judge("26/03/08", "26/03/09").kind, DATE_SETTLED);
+    CHECK_TEXT(read_as("26/03/08", DATE_YEAR_FIRST), "2026-03-07T17:00:00Z");
     CHECK_INTEGER(judge("13/4/2026", "4/13/2026").kind, DATE_MIXED);
 }
 
