@@ -74,6 +74,16 @@ describe('the API', () => {
     await refused(api.call('PUT', `${path}/sources/src-0`, { branchId: id }), 400, /^branchId/);
   });
 
+  it('keeps a secret whose mask is sent back', async () => {
+    const { api, pancake, path } = await connect({ secrets: { apiKey: 'first-secret' } });
+    const sealed = () => fleet.sql(`SELECT secrets FROM hookfleet.connections WHERE id = '${pancake.id}'`);
+    const [before, { config, secrets }] = [await sealed(), await api.get(path)];
+    await api.patch(path, { config, secrets });
+    assert.equal(await sealed(), before);
+    await refused(api.call('POST', '/integrations', { integration: 'pancake', config: { workspaceId: 77 }, secrets }), 400, /^secrets.apiKey .* mask/);
+    await refused(api.call('POST', '/integrations', { integration: 'pancake', config: { workspaceId: ` ${config.workspaceId}\n` } }), 409, /./);
+  });
+
   it('merges a connection\'s settings, and keeps its secrets to itself', async () => {
     const { api, pancake, path } = await connect({ secrets: { apiKey: 'first-secret' } });
     const changed = await api.patch(path, { config: { workspaceId: 9, vipTagNames: null }, secrets: { apiKey: 'second-secret' } });

@@ -1,4 +1,5 @@
 /* Pancake CRM. It signs nothing, so a token in the webhook's path is its proof. */
+#include "common/rules/fold.h"
 #include "ingress/api/formats.h"
 #include "ingress/api/integrations/kinds.h"
 
@@ -19,7 +20,8 @@ static const struct api_field secret_fields[] = {
 static const char *workspace(struct arena *arena, const json_t *config, const char *base_url)
 {
     (void)base_url;
-    return arena_text(arena, json_get_text(config, "workspaceId"));
+    struct bytes id = fold_trim(bytes_of(json_get_text(config, "workspaceId")));
+    return arena_copy(arena, id.data, id.size);
 }
 
 const struct integration_kind integration_pancake = {

@@ -11,6 +11,7 @@
 #include "ingress/api/resources/integrations.sql.h"
 #include "ingress/api/resources/resources.h"
 
+#define MASK "********" /* as the view shows each secret */
 #define TOKEN_SECRET "webhookToken"
 
 /* NULL if the token is sealed under a key that we no longer have; rotating it mends that. */
@@ -90,6 +91,11 @@ static bool bind_secrets(struct api_call *call, const struct integration_kind *k
     const char *name;
     json_t *value, *names = json_keep(call->arena, json_array());
     json_object_foreach (given, name, value) {
+        bool is_mask = text_equal(json_string_value(value), MASK);
+        if (is_mask && !json_object_get(sealed, name))
+            return api_invalid(call, "secrets.%s must be the secret itself, not its mask", name);
+        if (is_mask)
+            continue;
         if (json_is_null(value))
             json_object_del(sealed, name);
         else
