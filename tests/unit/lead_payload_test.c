@@ -207,6 +207,7 @@ TEST(a_wrapper_is_told_from_a_record)
 TEST(tag_ids_alone_say_nothing_of_tags)
 {
     CHECK(parse("{\"id\":1,\"pancake_tags\":[\"1_1\"],\"tag_names\":null}") && !payload.has_tags);
+    CHECK(parse("{\"id\":1,\"pancake_tags\":[5],\"pancake_tags_obj\":[]}") && !payload.has_tags);
     CHECK(parse("{\"id\":1,\"pancake_tags\":[]}") && payload.has_tags);
 }
 

@@ -93,8 +93,9 @@ static void read_tags(struct arena *arena, const json_t *record, struct lead_pay
     read_list(arena, objects, "text", LEAD_MOST_TAGS, &payload->tags);
     /* Ids alone do not say which tags there are, unless there are none. */
     const json_t *ids = field(record, "pancake_tags");
-    payload->has_tags = names_every_tag(arena, names) || names_every_tag(arena, objects) ||
-                        (json_is_array(ids) && json_array_size(ids) == 0);
+    bool are_named = names_every_tag(arena, names) || names_every_tag(arena, objects);
+    payload->has_tags = json_array_size(ids) > 0 ? are_named && payload->tags.count > 0
+                                                 : are_named || json_is_array(ids);
 }
 
 static bool read_time(struct arena *arena, const json_t *value, struct lead_payload *payload)
