@@ -98,9 +98,10 @@ static json_t *check_time(struct api_check *check, const char *path, const struc
     return new_text(check, clock_text(instant_us).text);
 }
 
-static json_t *check_boolean(struct api_check *check, const char *path, json_t *value)
+static json_t *check_boolean(struct api_check *check, const char *path,
+                             const struct api_field *field, json_t *value)
 {
-    const char *text = check->from_query ? json_string_value(value) : NULL;
+    const char *text = check->from_query || field->may_be_text ? json_string_value(value) : NULL;
     if (text_equal(text, "true") || text_equal(text, "false"))
         return json_boolean(text_equal(text, "true"));
     return json_is_boolean(value) ? value : refuse(check, path, "true or false");
@@ -180,7 +181,7 @@ static json_t *check_value(struct api_check *check, const char *path, const stru
     case API_TIME:
         return check_time(check, path, field, value);
     case API_BOOLEAN:
-        return check_boolean(check, path, value);
+        return check_boolean(check, path, field, value);
     case API_INTEGER:
         return check_integer(check, path, field, value);
     case API_DECIMAL:

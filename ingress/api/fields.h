@@ -31,6 +31,7 @@ struct api_field {
     int64_t least, most;
 
     bool ends_day;              /* a time, which if it is a date alone is that day's last instant */
+    bool may_be_text;           /* a boolean, which a client may also write in quotes */
     bool may_be_list;           /* an object of free form, or an array */
     bool may_be_blank;          /* text */
     bool may_be_integer;        /* text, which a client may also write as a number */

@@ -157,7 +157,8 @@ describe('the API', () => {
     const { accountId } = await pancake.event(lead(1));
     assert.deepEqual((await api.get('/accounts', { phone: '+84 90 000 0001' })).map((each) => each.id), [accountId]);
     assert.deepEqual(await api.get('/accounts', { phone: 'unknown' }), []);
-    assert.equal((await api.put(`/accounts/${accountId}/consent`, { marketing: false })).marketing, false);
+    for (const marketing of [false, true, 'false'])
+      assert.equal((await api.put(`/accounts/${accountId}/consent`, { marketing })).marketing, marketing === true);
     assert.deepEqual((await api.get(`/accounts/${accountId}`)).consent, { marketing: false });
   });
 

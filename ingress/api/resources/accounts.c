@@ -34,7 +34,8 @@ static const struct api_route routes[] = {
     {"GET", "/api/accounts/{id}/consent", "Read an account's consent", .access = API_MANAGER,
      .view = &consent_view},
     {"PUT", "/api/accounts/{id}/consent", "Opt an account in or out of marketing",
-     .access = API_MANAGER, .fields = API_FIELDS({"marketing", API_BOOLEAN, .required = true}),
+     .access = API_MANAGER,
+     .fields = API_FIELDS({"marketing", API_BOOLEAN, .required = true, .may_be_text = true}),
      .view = &consent_view, .sql = sql_set_consent, .audit = "account.consent_changed"},
     {0},
 };
