@@ -41,8 +41,10 @@ bool api_check_repeated_order(struct api_call *call, const char *path, json_t *f
 struct job_order *api_new_sync_order(struct api_call *call, const char *type, json_t *args)
 {
     struct job_order *order = ARENA_NEW(call->arena, struct job_order);
-    *order = (struct job_order){
-        .job = {.type = type, .tenant = call->caller.tenant, .args = json_keep(call->arena, args)},
-        .queue = QUEUE_SYNC};
+    *order = (struct job_order){.job = {.type = type,
+                                        .tenant = call->caller.tenant,
+                                        .traceparent = api_traceparent(call),
+                                        .args = json_keep(call->arena, args)},
+                                .queue = QUEUE_SYNC};
     return order;
 }

@@ -153,6 +153,16 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     assert.doesNotMatch(JSON.stringify(shown) + fleet.logs(), /SECRETKEY/);
   });
 
+  it('carries the trace of a backfill, and of a cron that is run by hand, to Pancake', async (t) => {
+    const { api, double, path } = await connect(t);
+    const [cron] = await api.get('/crons', { name: 'pancake-reconciliation' });
+    const window = { from: `${minutesAgo(60)}Z`, to: `${minutesAgo(0)}Z` };
+    for (const [trace, route, body] of [['a'.repeat(32), `${path}/backfill`, window], ['b'.repeat(32), `/crons/${cron.id}/run`]]) {
+      await api.call('POST', route, body, { traceparent: `00-${trace}-${'1'.repeat(16)}-01` });
+      await until('the traced call', () => double.calls.some(({ headers }) => headers.traceparent.includes(trace)));
+    }
+  });
+
   it('asks and reads in the workspace\'s zone', async (t) => {
     const { api, double, backfill } = await connect(t, ALL_DAY, { config: { timeZone: 'Asia/Ho_Chi_Minh' } });
     double.records = [lead(1, { modified_on: '2026-01-05T10:00:00' }), lead(2, { modified_on: '2026-01-05T03:00:00' })];

@@ -98,6 +98,7 @@ static bool run_cron(struct api_call *call)
         !job_parse(call->arena, bytes_of(json_get_text(call->object, "_job")), job, &error))
         return api_not_found(call, "cron");
     scheduling_stamp(job, timer_id, clock_now_us());
+    job->traceparent = api_traceparent(call);
     json_object_set_new(job->args, "manual", json_true());
     outbox_add(call->transaction, json_get_text(call->object, "queue"), &job, 1);
     json_object_set_new(call->extra, "jobId", json_string(uuid_text(job->id).text));

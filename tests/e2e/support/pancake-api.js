@@ -14,7 +14,7 @@ export class PancakeApi {
   records = [];
   obeysFilter = true;
   intercept = () => {};
-  /** Each is `{path, query}`, where the path is the part after the workspace. */
+  /** Each is `{path, query, headers}`, where the path is the part after the workspace. */
   calls = [];
 
   static async forTest(t) {
@@ -30,7 +30,7 @@ export class PancakeApi {
 
   async #serve(request) {
     const { pathname, searchParams } = new URL(request.path, this.url);
-    const call = { path: pathname.replace('/api/workspaces/1/', ''), query: Object.fromEntries(searchParams) };
+    const call = { path: pathname.replace('/api/workspaces/1/', ''), query: Object.fromEntries(searchParams), headers: request.headers };
     this.calls.push(call);
     const { status = 200, headers, json } = (await this.intercept(call)) ?? this.#answer(call);
     return { status, headers, body: JSON.stringify(json) };
