@@ -101,6 +101,8 @@ bool api_admit_caller(struct api_call *call)
     bool is_operator = crypto_equal(bytes_of(claim.key), bytes_of(settings.operator_key));
     call->caller.holds_operator_key = is_operator;
     if (is_operator && needed == API_OPERATOR) {
+        if (claim.user_id || claim.agent_id)
+            return api_forbidden(call, "this needs the operator key, acting for nobody");
         call->caller.access = API_OPERATOR;
         return true;
     }

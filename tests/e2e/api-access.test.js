@@ -141,6 +141,7 @@ describe('access to the API', () => {
     const as = { 'x-user-id': member.userId };
     assert.equal((await api.call('GET', '/me', undefined, as)).json.data.user.id, member.userId);
     assert.equal(await statusOf(api, 'GET', '/events', undefined, as), 403);
+    assert.equal(await statusOf(api, 'GET', '/queues', undefined, as), 403);
     assert.equal(await statusOf(admin, 'GET', '/me', undefined, as), 403);
     assert.equal(await statusOf(theirs.api, 'GET', '/me', undefined, as), 404);
     assert.equal(await statusOf(api, 'GET', '/me', undefined, { 'x-user-id': 'nobody' }), 404);
