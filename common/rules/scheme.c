@@ -145,7 +145,7 @@ const char *scheme_sender_id(struct arena *arena, const struct scheme *scheme,
     const json_t *value = scheme->id_header ? json_object_get(headers, scheme->id_header)
                                             : json_object_get(body, scheme->id_field);
     const char *id = json_is_integer(value) ? json_text(arena, value) : json_string_value(value);
-    if (!id || !*id)
+    if (!id || !*id || text_equal(id, REDACTED_HEADER))
         return NULL;
     bool fits = strlen(id) <= LONGEST_ID && utf8_is_clean(bytes_of(id));
     return fits ? arena_text(arena, id) : digest_of(arena, id);

@@ -4,6 +4,9 @@
 #include "common/base/json.h"
 #include "common/rules/signing.h"
 
+/* What is stored for a header that may hold a credential. */
+#define REDACTED_HEADER "[redacted]"
+
 enum {
     SCHEME_TOLERANCE_SECONDS = 300,
 };

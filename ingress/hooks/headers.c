@@ -1,6 +1,7 @@
 #include "ingress/hooks/headers.h"
 
 #include "common/base/utf8.h"
+#include "common/rules/scheme.h"
 
 /* Anything shorter is no secret of ours, and would match all sorts of headers. */
 #define SHORTEST_SECRET 8
@@ -23,7 +24,7 @@ json_t *headers_for_storage(struct http_request *request, const char *secret)
     for (size_t i = 0; i < request->header_count; i++) {
         const struct http_header *header = &request->headers[i];
         const char *value = is_sensitive(header, secret)
-                                ? "[redacted]"
+                                ? REDACTED_HEADER
                                 : utf8_clean(&request->arena, bytes_of(header->value), SIZE_MAX);
         const char *earlier = json_get_text(headers, header->name);
         if (earlier)

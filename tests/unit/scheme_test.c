@@ -140,6 +140,7 @@ TEST(finds_the_senders_id)
 {
     CHECK_TEXT(sender_id("github", "{\"x-github-delivery\":\"d-1\"}", EVENT), "d-1");
     CHECK_TEXT(sender_id("github", "{\"x-github-delivery\":\"\"}", EVENT), NULL);
+    CHECK_TEXT(sender_id("github", "{\"x-github-delivery\":\"[redacted]\"}", EVENT), NULL);
     CHECK_TEXT(sender_id("stripe", "{}", EVENT), "evt_1");
     CHECK_TEXT(sender_id("intercom", "{}", "{\"id\":7}"), "7");
     CHECK_TEXT(sender_id("intercom", "{}", "{\"id\":null}"), NULL);
