@@ -62,68 +62,82 @@ static struct job *read_job(struct arena *arena, struct db_row row)
     return job;
 }
 
-/* The rows come sorted by queue. */
-static bool push_rows(struct redis *redis, struct arena *arena, const struct db_result *rows,
-                      struct error *error)
+/* One pass over one or more tenants' rows. */
+struct round {
+    struct db_pool *pool;
+    struct redis *redis;
+    json_t *stuck; /* the queues of a Cluster that are away, while others may be well */
+    bool has_moved;
+    struct error *error;
+};
+
+/* The rows come sorted by queue. Adds the position of each that Redis now has to `pushed`. */
+static void push_rows(struct round *round, struct arena *arena, const struct db_result *rows,
+                      struct db_rows *pushed)
 {
     struct job **jobs = ARENA_ARRAY(arena, struct job *, rows->row_count);
-    for (size_t i = 0, count = 0; i < rows->row_count; i++) {
-        jobs[count++] = read_job(arena, db_row(rows, i));
+    for (size_t i = 0, first = 0; i < rows->row_count; i++) {
+        jobs[i] = read_job(arena, db_row(rows, i));
         const char *name = db_text(db_row(rows, i), "queue");
         if (text_equal(name, db_text(db_row(rows, i + 1), "queue")))
             continue;
-        struct queue queue = {redis, job_queue_name_is_valid(name) ? name : QUEUE_DEFAULT};
-        if (!queue_register(queue, error) || !queue_push(queue, jobs, count, error))
-            return false;
-        count = 0;
+        struct queue queue = {round->redis, job_queue_name_is_valid(name) ? name : QUEUE_DEFAULT};
+        if (queue_register(queue, round->error) &&
+            queue_push(queue, jobs + first, i + 1 - first, round->error))
+            for (; first <= i; first++)
+                db_put_integer(pushed, "position", db_integer(db_row(rows, first), "position"));
+        else if (error_is_outage(round->error) && !redis_is_cluster(round->redis))
+            return;
+        else if (error_is_outage(round->error))
+            json_array_append_new(round->stuck, json_string(name));
+        first = i + 1;
     }
-    return true;
 }
 
 /*
- * For rows that Redis has, whose transaction was then lost. If that was because the push outlasted
- * the idle timeout, it would happen again and again, and each time add another copy to the queue.
+ * For rows that Redis has, whose transaction was rolled back or lost. Left alone, each would add
+ * another copy to its queue with every try.
  */
-static bool delete_pushed(struct db_pool *pool, struct arena *arena, const char *tenant,
-                          const struct db_result *rows, struct error *error)
+static bool delete_pushed(struct round *round, struct arena *arena, const char *tenant,
+                          struct db_rows *pushed)
 {
-    struct db_rows *positions = db_rows_new(arena);
-    for (size_t i = 0; i < rows->row_count; i++)
-        db_put_integer(positions, "position", db_integer(db_row(rows, i), "position"));
-    struct db_transaction *transaction = db_begin(pool, arena);
-    db_send_rows(transaction, sql_delete_from_outbox, positions, DB_ARGUMENTS({"tenant", tenant}));
-    return db_commit(transaction, error);
+    struct db_transaction *transaction = db_begin(round->pool, arena);
+    db_send_rows(transaction, sql_delete_from_outbox, pushed, DB_ARGUMENTS({"tenant", tenant}));
+    return db_commit(transaction, round->error);
 }
 
-static bool relay(struct db_pool *pool, struct redis *redis, const char *tenant,
-                  const char *turn_sql, bool *moved, struct error *error)
+static bool relay(struct round *round, const char *tenant, const char *turn_sql)
 {
     struct arena arena = {0};
-    struct db_transaction *transaction = db_begin(pool, &arena);
+    struct db_transaction *transaction = db_begin(round->pool, &arena);
     const struct db_argument *arguments = DB_ARGUMENTS(
-        {"tenant", tenant}, {"idle_ms", arena_format(&arena, "%d", db_idle_timeout_ms())});
+        {"tenant", tenant}, {"idle_ms", arena_format(&arena, "%d", db_idle_timeout_ms())},
+        {"stuck", json_text(&arena, round->stuck)});
     const struct db_result *rows = &(struct db_result){0};
-    bool pushed = true;
+    struct db_rows *pushed = db_rows_new(&arena);
     if (db_boolean(db_row(db_query(transaction, turn_sql, arguments), 0), "ours")) {
         rows = db_query(transaction, sql_take_from_outbox, arguments);
-        pushed = push_rows(redis, &arena, rows, error);
-        *moved = *moved || (pushed && rows->row_count > 0);
+        push_rows(round, &arena, rows, pushed);
     } else {
         db_send(transaction, sql_end_frozen_relay, arguments);
     }
-    if (!pushed)
+    bool is_whole = db_rows_count(pushed) == rows->row_count;
+    if (!is_whole)
         db_rollback(transaction);
-    bool relayed =
-        pushed && (db_commit(transaction, error) ||
-                   (rows->row_count > 0 && delete_pushed(pool, &arena, tenant, rows, error)));
+    bool is_stored = (is_whole && db_commit(transaction, round->error)) ||
+                     (db_rows_count(pushed) > 0 && delete_pushed(round, &arena, tenant, pushed));
+    round->has_moved |= db_rows_count(pushed) > 0;
     arena_release(&arena);
-    return relayed;
+    return is_whole && is_stored;
 }
 
 bool outbox_relay(struct db_pool *pool, struct redis *redis, const char *tenant,
                   struct error *error)
 {
-    return relay(pool, redis, tenant, sql_await_outbox_turn, &(bool){false}, error);
+    struct round round = {pool, redis, json_array(), .error = error};
+    bool relayed = relay(&round, tenant, sql_await_outbox_turn);
+    json_decref(round.stuck);
+    return relayed;
 }
 
 bool outbox_sweep(struct db_pool *pool, struct redis *redis, bool *more, struct error *error)
@@ -132,21 +146,25 @@ bool outbox_sweep(struct db_pool *pool, struct redis *redis, bool *more, struct 
     static _Thread_local char first[80];
 
     struct arena arena = {0};
+    struct round round = {pool, redis, json_keep(&arena, json_array()), .error = error};
     struct db_transaction *transaction = db_begin(pool, &arena);
     struct db_result *tenants =
         db_send(transaction, sql_list_outbox_tenants, DB_ARGUMENTS({"first", first}));
     bool swept = db_commit(transaction, error);
-    *more = false;
     for (size_t i = 0; i < tenants->row_count; i++) {
         const char *tenant = db_text(db_row(tenants, i), "tenant");
-        if (relay(pool, redis, tenant, sql_try_outbox_turn, more, error))
+        size_t stuck_before = json_array_size(round.stuck);
+        if (relay(&round, tenant, sql_try_outbox_turn))
             continue;
         swept = false;
-        if (error_is_outage(error)) {
+        if (!error_is_outage(error))
+            continue;
+        if (stuck_before == 0)
             snprintf(first, sizeof first, "%s", job_tenant_is_valid(tenant) ? tenant : "");
-            break;
-        }
+        if (json_array_size(round.stuck) == stuck_before)
+            break; /* a whole store is away */
     }
+    *more = round.has_moved;
     arena_release(&arena);
     return swept;
 }

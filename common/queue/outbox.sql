@@ -30,12 +30,13 @@ WHERE datname = current_database() AND usename = session_user
             AND classid = hashtext('hookfleet.outbox')::oid AND objid = hashtext(:tenant)::oid)
 
 -- name: take_from_outbox
--- Up to 1,000 rows, and no more once they come to 4 MiB.
+-- Up to 1,000 rows, and no more once they come to 4 MiB. Those of a queue that is stuck stay.
 WITH oldest AS (
-    SELECT position, coalesce(octet_length(body), 0) + pg_column_size(job) AS size
+    SELECT position, queue, coalesce(octet_length(body), 0) + pg_column_size(job) AS size
     FROM hookfleet.outbox WHERE tenant = :tenant ORDER BY position LIMIT 1000
 ), weighed AS (
     SELECT position, sum(size) OVER (ORDER BY position) - size AS size_before FROM oldest
+    WHERE NOT :stuck::jsonb ? queue
 ), taken AS (
     DELETE FROM hookfleet.outbox
     WHERE tenant = :tenant

@@ -159,3 +159,8 @@ const redisReply *redis_field(const redisReply *pairs, const char *name)
             return pairs->element[i + 1];
     return NULL;
 }
+
+bool redis_is_cluster(const struct redis *redis)
+{
+    return redis->cluster.range_count > 0;
+}

@@ -29,6 +29,9 @@ MUST_CHECK bool redis_await_replicas(struct redis *redis, struct error *error);
 /* Whether the last such wait was in vain. */
 bool redis_lacks_replicas(const struct redis *redis);
 
+/* Whether it has learnt that it speaks to a Cluster, whose nodes may fail one by one. */
+bool redis_is_cluster(const struct redis *redis);
+
 /* The master, or every master of a Cluster. NULL if none can be found. */
 struct endpoint *redis_masters(struct redis *redis, struct arena *arena, size_t *count,
                                struct error *error);
