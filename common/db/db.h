@@ -52,7 +52,10 @@ struct db_transaction *db_begin(struct db_pool *pool, struct arena *arena);
 /* The same, with its own limit on each statement. 0 is no limit at all, as for a migration. */
 struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena, int timeout_ms);
 
-/* Sends a new limit for the statements that follow. */
+/*
+ * Sends a new limit for the statements that follow. Under one that is longer than the usual, a slow
+ * statement gives up its place in the pool, and is checked on over another connection.
+ */
 void db_limit_statements(struct db_transaction *transaction, int timeout_ms);
 
 /* Sets again all that db_begin() does, after a statement that may have changed any of it. */

@@ -15,6 +15,9 @@
 /* However short the lease, a live process needs time to think between two statements. */
 #define SHORTEST_IDLE_TIMEOUT_MS 2000
 
+/* How long a long statement may keep others from its place in the pool. */
+#define LONGEST_LOAN_MS 500
+
 struct awaited {
     struct db_result result;
     struct awaited *next;
@@ -25,13 +28,16 @@ struct db_session {
     PGconn *connection; /* NULL once the transaction has ended */
     bool broken;        /* in no state to be used again */
     bool has_copied;
+    bool is_long;     /* it may run for longer than the usual timeout */
+    bool is_disowned; /* by the pool */
     int timeout_ms;
     size_t transferred;
     struct awaited *first, **end; /* sent, and not yet answered */
 
-    /* The first round trip also reads the server's clock. */
+    /* The first round trip also reads the server's clock, and which process serves us. */
     const struct db_result *clock;
     int64_t began_us;
+    const char *backend;
 };
 
 static enum error_kind kind_of(const char *sqlstate)
@@ -92,15 +98,49 @@ static bool has_sent_all(PGconn *connection)
     return PQflush(connection) == 0;
 }
 
+/* Asks over another connection. If that fails, nothing is known against it. */
+static bool has_stopped_working(const struct db_session *session)
+{
+    struct arena arena = {0};
+    struct db_transaction *probe = db_begin(session->pool, &arena);
+    const struct db_result *busy =
+        db_send(probe, sql_find_busy_backend, DB_ARGUMENTS({"backend", session->backend}));
+    bool has_stopped = db_commit(probe, &(struct error){0}) && busy->row_count == 0;
+    arena_release(&arena);
+    return has_stopped;
+}
+
+/* Returns false if the server has been silent for too long, or is no longer at work on our behalf.
+ */
+static bool hear_from_server(struct db_session *session, struct pollfd *watched)
+{
+    int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;
+    if (!session->is_long || !session->backend || silence_ms < 0)
+        return poll(watched, 1, silence_ms) != 0;
+    if (poll(watched, 1, LONGEST_LOAN_MS) != 0)
+        return true;
+    if (!session->is_disowned)
+        db_pool_disown(session->pool);
+    session->is_disowned = true;
+
+    /* An answer may be on its way when the work is seen to have stopped, so one more wait follows.
+     */
+    int64_t deadline_ms = clock_monotonic_ms() + silence_ms;
+    for (bool has_stopped = false; poll(watched, 1, settings.store_timeout_ms) == 0;
+         has_stopped = has_stopped_working(session))
+        if (has_stopped || clock_monotonic_ms() >= deadline_ms)
+            return false;
+    return true;
+}
+
 /* Sends and receives until `is_done`, or until the server has been silent too long. */
 static bool await(struct db_transaction *transaction, bool (*is_done)(PGconn *connection))
 {
     struct db_session *session = transaction->session;
-    int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;
     while (!is_done(session->connection)) {
         int unsent = PQflush(session->connection);
         struct pollfd watched = {PQsocket(session->connection), POLLIN | (unsent ? POLLOUT : 0)};
-        if (unsent >= 0 && !is_done(session->connection) && poll(&watched, 1, silence_ms) == 0) {
+        if (unsent >= 0 && !is_done(session->connection) && !hear_from_server(session, &watched)) {
             db_pool_report_silence();
             return lose_connection(transaction, "no answer in time");
         }
@@ -178,9 +218,11 @@ bool db_wait(struct db_transaction *transaction)
     if (PQresultStatus(next_result(transaction)) != PGRES_PIPELINE_SYNC)
         return lose_connection(transaction, "the pipeline did not end");
 
-    if (session->clock && session->clock->row_count)
-        clock_observe(db_integer(db_row(session->clock, 0), "now_us"), session->began_us,
-                      clock_now_us());
+    if (session->clock && session->clock->row_count) {
+        struct db_row first = db_row(session->clock, 0);
+        clock_observe(db_integer(first, "now_us"), session->began_us, clock_now_us());
+        session->backend = db_text(first, "backend");
+    }
     session->clock = NULL;
     return !db_failed(transaction);
 }
@@ -248,6 +290,14 @@ void db_copy_end(struct db_transaction *transaction)
     return_to_pipeline(transaction);
 }
 
+static void give_back(struct db_session *session, bool is_reusable)
+{
+    if (session->is_disowned)
+        PQfinish(session->connection);
+    else
+        db_pool_return(session->pool, session->connection, is_reusable);
+}
+
 void db_rollback(struct db_transaction *transaction)
 {
     struct db_session *session = transaction->session;
@@ -259,8 +309,7 @@ void db_rollback(struct db_transaction *transaction)
         send_statement(transaction, &(struct db_statement){.sql = "ROLLBACK"});
         db_wait(transaction);
     }
-    db_pool_return(session->pool, session->connection,
-                   !session->broken && session->transferred < LARGE_TRANSFER);
+    give_back(session, !session->broken && session->transferred < LARGE_TRANSFER);
     session->connection = NULL;
     session->broken = true;
 }
@@ -278,7 +327,7 @@ static void release_transaction(void *transaction)
 {
     struct db_transaction *abandoned = transaction;
     if (abandoned->session->connection)
-        db_pool_return(abandoned->session->pool, abandoned->session->connection, false);
+        give_back(abandoned->session, false);
 }
 
 /*
@@ -322,6 +371,7 @@ void db_restore_settings(struct db_transaction *transaction)
 
 void db_limit_statements(struct db_transaction *transaction, int timeout_ms)
 {
+    transaction->session->is_long |= timeout_ms > settings.statement_timeout_ms;
     transaction->session->timeout_ms = MAX(transaction->session->timeout_ms, timeout_ms);
     db_send(transaction, sql_limit_statements,
             DB_ARGUMENTS({"statement_ms", arena_format(transaction->arena, "%d", timeout_ms)}));

@@ -1,5 +1,5 @@
 -- name: configure_transaction
-SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
+SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us, pg_backend_pid() AS backend,
     set_config('statement_timeout', :statement_ms, true),
     set_config('lock_timeout', :lock_ms, true),
     set_config('idle_in_transaction_session_timeout', :idle_ms, true),
@@ -13,6 +13,9 @@ SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us,
 
 -- name: limit_statements
 SELECT set_config('statement_timeout', :statement_ms, true)
+
+-- name: find_busy_backend
+SELECT FROM pg_stat_activity WHERE pid = :backend AND pid <> pg_backend_pid() AND state NOT LIKE 'idle%'
 
 -- name: keep_freed_memory
 -- Once glibc has freed a block this large, it keeps twice as much for reuse. Otherwise the server
