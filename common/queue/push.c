@@ -53,15 +53,18 @@ static struct redis_command *make_call(struct arena *arena, struct queue queue,
     struct parcel *parcels = ARENA_ARRAY(arena, struct parcel, count);
     json_t *replayed = json_array();
     int payloads = 0;
+    bool any_is_ordered = false;
     for (size_t i = 0; i < count; i++) {
         parcels[i] = wrap(arena, jobs[i]);
         payloads += parcels[i].brings_payload;
+        any_is_ordered |= jobs[i]->ordered;
         if (jobs[i]->replay)
             json_array_append_new(replayed, json_string(uuid_text(jobs[i]->id).text));
     }
 
-    json_t *batch = json_pack("{si so so*}", "payloads", payloads, "replayed", replayed, "inbox",
-                              inbox_items ? fingerprint(arena, inbox_items) : NULL);
+    json_t *batch =
+        json_pack("{si so sb so*}", "payloads", payloads, "replayed", replayed, "ordered",
+                  any_is_ordered, "inbox", inbox_items ? fingerprint(arena, inbox_items) : NULL);
     struct redis_command *call =
         queue_call(arena, queue, inbox_items ? &move_script : &push_script);
     redis_add(call, json_text(arena, json_keep(arena, batch)));

@@ -164,6 +164,16 @@ local function enqueue(lane_name, job)
     enter(lane, job)
 end
 
+local function take_due(key)
+    local due = redis.call('ZRANGE', key, '-inf', now_ms, 'BYSCORE', 'LIMIT', 0, PAGE)
+    if #due > 0 then redis.call('ZREMRANGEBYRANK', key, 0, #due - 1) end
+    return due
+end
+
+local function enqueue_due()
+    for _, job in ipairs(take_due(keys.delayed)) do enqueue(lane_name_of(line_of(job)), job) end
+end
+
 local function free_places(lane, count)
     lane.held = math.max(lane.held - count, 0)
     if lane.tenant then free_places(lane.tenant, count) end

@@ -3,19 +3,13 @@
 -- Returns the milliseconds until there is more to do, or -1 if nothing is waiting for its time; and
 -- 1 if the inbox holds anything, which spares an idle worker a second call.
 
-local function take_due(key)
-    local due = redis.call('ZRANGE', key, '-inf', now_ms, 'BYSCORE', 'LIMIT', 0, PAGE)
-    if #due > 0 then redis.call('ZREMRANGEBYRANK', key, 0, #due - 1) end
-    return due
-end
-
 local function wait_for(key)
     local first = redis.call('ZRANGE', key, 0, 0, 'WITHSCORES')[2]
     return first and math.max(first - now_ms, 0) or math.huge
 end
 
 for _, lane_name in ipairs(take_due(keys.resting)) do get_lane(lane_name) end
-for _, job in ipairs(take_due(keys.delayed)) do enqueue(lane_name_of(line_of(job)), job) end
+enqueue_due()
 commit()
 
 local wait_ms = math.min(wait_for(keys.resting), wait_for(keys.delayed))
