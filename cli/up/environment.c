@@ -50,6 +50,7 @@ bool environment_write(const struct folder *folder, struct error *error)
         "HOOKFLEET_PRIVATE_FOLDER",
         "HOOKFLEET_OPERATOR_KEY",
         "INTEGRATION_ENCRYPTION_KEY",
+        "INTEGRATION_ENCRYPTION_KEY_OLD",
     };
     struct buffer *text = buffer_new(folder->arena);
     buffer_add_text(text,
