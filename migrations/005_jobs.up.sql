@@ -47,15 +47,21 @@ CREATE FUNCTION hookfleet.call_job(name text, tenant text, args jsonb,
     OUT result json, OUT error text, OUT error_code text) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format('SELECT json_agg(value) FILTER (WHERE pg_typeof(value) <> ''void''::regtype)
-        FROM (SELECT hookfleet_jobs.%I($1, $2) AS value) AS called', name)
+        FROM (SELECT hookfleet_jobs.%I($1, $2) AS value OFFSET 0) AS called', name)
         INTO result USING tenant, args;
     IF json_array_length(result) = 1 THEN
         result := result -> 0;
     END IF;
     RESET ROLE;
     RESET ALL;
-    DISCARD TEMP;
+    IF pg_my_temp_schema() <> 0 THEN
+        BEGIN
+            DISCARD TEMP;
+        EXCEPTION WHEN object_in_use THEN -- by a deferred constraint, until the commit
+        END;
+    END IF;
 EXCEPTION WHEN OTHERS OR query_canceled OR assert_failure THEN
+    result := NULL;
     error := SQLERRM;
     error_code := SQLSTATE;
 END $$;

@@ -71,12 +71,19 @@ struct job {
     const char *context;      /* whatever its type's `run` has to tell its `perform` */
     const char *event_status; /* of the event whose row it wrote, if any */
     int64_t started_us;
+    int64_t claimed_us; /* what this run wrote as its row's started_at, if it did */
     bool was_cancelled; /* so it is dropped without starting, and spends none of its lane's rate */
 };
 
 static inline int job_max_attempts(const struct job *job)
 {
     return job->max_attempts ? job->max_attempts : JOB_USUAL_ATTEMPTS;
+}
+
+/* These run one at a time, so that the one that kills its worker takes no other down with it. */
+static inline bool job_is_repeat_suspect(const struct job *job)
+{
+    return job->crashes > 1;
 }
 
 /* Whether `type` is `pattern`, or, for a pattern that ends in a dot, that and a name. */

@@ -26,6 +26,13 @@ const FUNCTIONS = `
     SET lock_timeout = 0;
     SET ROLE pg_monitor;
     RETURN found;
+  END $$;
+  CREATE FUNCTION hookfleet_jobs.stable(tenant text, args jsonb) RETURNS jsonb LANGUAGE plpgsql STABLE
+    AS 'BEGIN RETURN hookfleet_jobs.note(tenant, args); END';
+  CREATE FUNCTION hookfleet_jobs.deferring(tenant text, args jsonb) RETURNS void LANGUAGE plpgsql AS $$
+  BEGIN
+    CREATE TEMP TABLE tree (id int PRIMARY KEY, parent int REFERENCES tree INITIALLY DEFERRED) ON COMMIT DROP;
+    INSERT INTO tree VALUES (1, 1);
   END $$`;
 
 describe("users' jobs", { concurrency: 4 }, () => {
@@ -106,6 +113,12 @@ describe("users' jobs", { concurrency: 4 }, () => {
       const { error, result } = await ended(api, id);
       assert.deepEqual([error, result], [null, 't t 2500ms']);
     }
+  });
+
+  it('are called once although declared STABLE, and may defer a check on a temporary table', async () => {
+    const api = await fleet.tenant();
+    for (const type of ['sql.stable', 'sql.deferring']) assert.equal((await run(api, { type, maxAttempts: 1 })).error, null);
+    assert.equal((await seen(api)).length, 1);
   });
 
   it('take null for a field that is left out', async () => {

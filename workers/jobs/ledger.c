@@ -1,5 +1,6 @@
 #include "workers/jobs/ledger.h"
 
+#include "common/base/clock.h"
 #include "common/base/map.h"
 #include "common/base/utf8.h"
 #include "common/db/rows.h"
@@ -23,13 +24,12 @@ static void put_missing(struct arena *arena, struct db_rows *rows, const struct 
     db_put_text(rows, "args", job->args ? json_text(arena, job->args) : NULL);
 }
 
-/* Sends a statement that takes the ids of all the jobs, or of those that are to be performed. */
-static struct db_result *send_ids(struct batch *batch, const char *sql, bool only_performing)
+/* Sends a statement that takes the ids of the batch's jobs. */
+static struct db_result *send_ids(struct batch *batch, const char *sql)
 {
     struct db_rows *ids = db_rows_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++)
-        if (!only_performing || batch->jobs[i]->verdict == JOB_PERFORM)
-            db_put_uuid(ids, "id", batch->jobs[i]->id);
+        db_put_uuid(ids, "id", batch->jobs[i]->id);
     return db_send_rows(batch->transaction, sql, ids, NULL);
 }
 
@@ -69,7 +69,7 @@ static void judge_all(struct batch *batch, const char *read_sql)
         if (!batch->jobs[i]->has_row)
             put_missing(batch->arena, missing, batch->jobs[i]);
     db_send_rows(batch->transaction, sql_add_missing_jobs, missing, NULL);
-    struct map *rows = rows_by_id(batch, send_ids(batch, read_sql, false));
+    struct map *rows = rows_by_id(batch, send_ids(batch, read_sql));
 
     struct map *claimed = map_new(batch->arena);
     for (size_t i = 0; i < batch->count; i++) {
@@ -100,7 +100,15 @@ void ledger_consult(struct batch *batch)
 void ledger_start(struct batch *batch)
 {
     ledger_claim(batch);
-    send_ids(batch, sql_note_jobs_started, true);
+    int64_t now_us = clock_now_us();
+    struct db_rows *ids = db_rows_new(batch->arena);
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->jobs[i]->verdict == JOB_PERFORM) {
+            db_put_uuid(ids, "id", batch->jobs[i]->id);
+            batch->jobs[i]->claimed_us = now_us;
+        }
+    db_send_rows(batch->transaction, sql_note_jobs_started, ids,
+                 DB_ARGUMENTS({"now", clock_text(now_us).text}));
 }
 
 static void put_outcome(struct arena *arena, struct db_rows *rows, const struct job *job)
@@ -118,6 +126,7 @@ static void put_outcome(struct arena *arena, struct db_rows *rows, const struct 
     db_put_text(rows, "state", states[job->verdict]);
     db_put_integer(rows, "number", snoozed ? 0 : job->failures + succeeded);
     db_put_time(rows, "started_at", job->started_us);
+    db_put_time(rows, "claimed_at", job->claimed_us);
     db_put_time(rows, "run_at", snoozed || job->verdict == JOB_RETRY ? job->due_us : 0);
     db_put_text(rows, "error",
                 has_error ? utf8_clean(arena, bytes_of(job->error), LONGEST_ERROR) : NULL);
@@ -156,7 +165,7 @@ void ledger_record(struct batch *batch)
 
 void ledger_review(struct batch *batch)
 {
-    struct map *cancelled = rows_by_id(batch, send_ids(batch, sql_find_cancelled_jobs, false));
+    struct map *cancelled = rows_by_id(batch, send_ids(batch, sql_find_cancelled_jobs));
     for (size_t i = 0; i < batch->count; i++)
         if (map_get(cancelled, BYTES_IN(batch->jobs[i]->id)))
             batch->jobs[i]->verdict = JOB_SUCCEEDED;

@@ -16,13 +16,14 @@ SELECT id, state, replay, attempts, error FROM hookfleet.jobs WHERE id = ANY (:i
 ORDER BY id FOR NO KEY UPDATE
 
 -- name: note_jobs_started
-UPDATE hookfleet.jobs SET started_at = clock_timestamp() WHERE id = ANY (:id)
+UPDATE hookfleet.jobs SET started_at = :now WHERE id = ANY (:id)
 
 -- name: find_cancelled_jobs
 SELECT id FROM hookfleet.jobs WHERE id = ANY (:id) AND state = 'cancelled'
 
 -- name: record_jobs
--- An attempt's `number` is 0 for a snooze, which is none.
+-- An attempt's `number` is 0 for a snooze, which is none. A worker that woke from a freeze may find
+-- that another has begun the job since: then only its success counts.
 WITH changed AS (
     UPDATE hookfleet.jobs SET
         state = outcome.state,
@@ -32,10 +33,11 @@ WITH changed AS (
         started_at = NULL,
         run_at = coalesce(outcome.run_at, jobs.run_at),
         finished_at = CASE WHEN outcome.state <> 'queued' THEN clock_timestamp() END
-    FROM unnest(:id, :replay, :state, :number, :started_at, :run_at, :error, :result)
-        AS outcome (id, replay, state, number, started_at, run_at, error, result)
+    FROM unnest(:id, :replay, :state, :number, :started_at, :claimed_at, :run_at, :error, :result)
+        AS outcome (id, replay, state, number, started_at, claimed_at, run_at, error, result)
     WHERE jobs.id = ANY (:id) AND jobs.id = outcome.id AND jobs.replay = outcome.replay
         AND jobs.finished_at IS NULL
+        AND (outcome.state = 'succeeded' OR (jobs.started_at <> outcome.claimed_at) IS NOT TRUE)
     RETURNING jobs.id, jobs.tenant_id, jobs.replay, jobs.state, jobs.error, outcome.number,
         outcome.started_at
 ), logged AS (

@@ -51,15 +51,22 @@ static bool call(struct batch *batch, struct job *job)
     return true;
 }
 
+static void claim_suspect(struct batch *batch)
+{
+    db_send(batch->transaction, sql_end_earlier_run,
+            DB_ARGUMENTS({"id", uuid_text(batch->jobs[0]->id).text}));
+    db_send(batch->transaction, sql_wait_briefly, NULL);
+    ledger_claim(batch);
+    db_restore_settings(batch->transaction);
+}
+
 void sql_jobs_run(struct batch *batch)
 {
-    struct db_transaction *transaction = batch->transaction;
+    /* A row is locked only at its call, so that a job behind a slow one can still be cancelled. */
     if (batch->jobs[0]->suspect)
-        db_send(transaction, sql_end_earlier_run,
-                DB_ARGUMENTS({"id", uuid_text(batch->jobs[0]->id).text}));
-    /* Each row is locked only at its call, so that a job behind a slow one can still be cancelled.
-     */
-    ledger_consult(batch);
+        claim_suspect(batch);
+    else
+        ledger_consult(batch);
 
     struct batch due = ledger_claimed(batch);
     int64_t deadline_ms = clock_monotonic_ms() + SHARING_MS;

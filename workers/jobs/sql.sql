@@ -1,8 +1,14 @@
 -- name: end_earlier_run
--- A worker that froze leaves its call running, and its locks held.
+-- A worker that froze leaves its call running, and its locks held: those of the quick jobs before it too.
 SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 WHERE datname = current_database() AND usename = session_user
-    AND application_name = 'hookfleet job ' || :id
+    AND application_name LIKE 'hookfleet job %'
+    AND (application_name = 'hookfleet job ' || :id::text
+        OR backend_xid = (SELECT xmax FROM hookfleet.jobs WHERE id = :id::uuid))
+
+-- name: wait_briefly
+-- A row that the frozen call has yet to commit cannot be seen above. Its own job's turn must come soon.
+SELECT set_config('lock_timeout', '100', true)
 
 -- name: prepare_session
 -- A function gets the server's own time zone.

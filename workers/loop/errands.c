@@ -48,12 +48,6 @@ struct errands {
     pthread_t threads[MOST_ERRANDS];
 };
 
-/* These run one at a time, so that the one that kills its worker takes no other down with it. */
-static bool is_repeat_suspect(const struct job *job)
-{
-    return job->crashes > 1;
-}
-
 static struct share *share_of(struct errands *errands, const char *tenant)
 {
     for (size_t i = 0; i < errands->share_count; i++)
@@ -81,7 +75,7 @@ static void tally(struct errands *errands, const struct trip *trip, int change)
     change_share(errands, trip->sketch.tenant, change);
     errands->count += change;
     errands->commands += trip->type->is_command ? change : 0;
-    errands->repeat_suspects += is_repeat_suspect(&trip->sketch) ? change : 0;
+    errands->repeat_suspects += job_is_repeat_suspect(&trip->sketch) ? change : 0;
 }
 
 static void *perform_errands(void *argument)
@@ -250,7 +244,7 @@ size_t errands_room_for(struct errands *errands, const struct job *job)
     pthread_mutex_lock(&errands->lock);
     const struct share *share = share_of(errands, job->tenant);
     size_t left = room(errands, share ? share->count : 0, job_type_of(job)->is_command);
-    if (is_repeat_suspect(job) && errands->repeat_suspects)
+    if (job_is_repeat_suspect(job) && errands->repeat_suspects)
         left = 0;
     pthread_mutex_unlock(&errands->lock);
     return left;

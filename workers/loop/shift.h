@@ -8,7 +8,7 @@
 struct worker {
     const char *name;
     struct db_pool *pool;
-    pthread_mutex_t suspect_lock;       /* held while a job that may crash the process runs */
+    pthread_mutex_t suspect_lock;       /* held while a repeat suspect runs */
     struct consumer *_Atomic consumers; /* one for each queue; only ever added to, at the front */
 };
 

@@ -108,15 +108,15 @@ static void run_group(struct turn *turn, struct arena *arena, struct group group
     struct worker *worker = turn->shift->worker;
     struct run run = {.pool = worker->pool, .arena = arena};
     struct jobs judged = {0};
-    bool suspect = group.jobs.items[0]->suspect, ready = true;
+    bool is_shunned = job_is_repeat_suspect(group.jobs.items[0]), ready = true;
 
-    if (suspect)
+    if (is_shunned)
         pthread_mutex_lock(&worker->suspect_lock);
     for (size_t i = 0; i < group.jobs.count && ready; i++)
         ready = prepare(turn->shift, arena, group.jobs.items[i]);
     if (ready)
         judged = runner_run(&run, group.type, group.jobs);
-    if (suspect)
+    if (is_shunned)
         pthread_mutex_unlock(&worker->suspect_lock);
 
     follow_verdicts(turn, group.type, judged);
