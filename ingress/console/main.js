@@ -2,7 +2,7 @@
 import { applyPreferences, preferences, sidebar } from './frame.js';
 import { forgetSession, saveSession } from './lib/session.js';
 import {
-  api, empty, failure, fill, go, h, link, loading, may, messageOf, notFound, query, session, setQuery, translator,
+  api, empty, failure, fill, go, h, link, loading, may, messageOf, notFound, query, session, setQuery, toast, translator,
 } from './parts/index.js';
 import { identify, signInPage } from './sign-in.js';
 import texts from './texts.js';
@@ -30,6 +30,7 @@ async function settleSession() {
   await identify().catch((error) => {
     if (!switches || !own) throw error;
     session.slug = own; // a user has only one
+    if (error.field === 'slug') toast(t('otherTenant', { wanted: tenant, own }), 'bad');
     return identify();
   });
   saveSession();

@@ -20,8 +20,10 @@ async function identifyOperator() {
   const tenants = await api.get('/tenants', { limit: 1000 }, { retry: false }).catch(() => null);
   Object.assign(session, { role: 'operator', user: null, tenants: tenants ?? [], tenant: null });
   if (!tenants) return true;
-  session.tenant = session.tenants.find(({ slug }) => slug === session.slug)
-    ?? (session.slug ? await api.get(`/tenants/${session.slug}`).catch(() => null) : null) ?? tenants.at(-1) ?? null;
+  const named = () => api.get(`/tenants/${session.slug}`).catch((error) => {
+    throw error.status === 404 ? refusal('slug') : error;
+  });
+  session.tenant = session.slug ? (session.tenants.find(({ slug }) => slug === session.slug) ?? await named()) : (tenants.at(-1) ?? null);
   session.slug = session.tenant?.slug ?? '';
   return true;
 }

@@ -29,6 +29,7 @@ export default {
   badKey: ['That key is not valid.', 'Khóa này không hợp lệ.'],
   badTenant: ['Enter the tenant that this key belongs to.', 'Hãy nhập tổ chức sở hữu khóa này.'],
   notAllowed: ['Your role does not include this page.', 'Vai trò của bạn không được xem trang này.'],
+  otherTenant: ['This key opens no tenant “{wanted}”. This is “{own}”.', 'Khóa này không mở được tổ chức “{wanted}”. Đây là “{own}”.'],
   needsTenant: ['This page shows a tenant, and there is none yet.', 'Trang này cần một tổ chức, nhưng chưa có tổ chức nào.'],
   noSuchPage: ['There is no such page.', 'Không có trang này.'],
   goHome: ['Go to the first page', 'Về trang đầu'],

@@ -1,6 +1,7 @@
 // The console's only way to the fleet: the public API. Paths leave out `/api`.
 import texts from '../texts.js';
 import { redraw, withQuery } from './address.js';
+import { parseExactly } from './json.js';
 import { translator } from './language.js';
 import { forgetSession, session } from './session.js';
 
@@ -36,7 +37,7 @@ async function send(path, request) {
   const response = await fetch(`/api${path}`, { ...request, signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => {
     throw new ApiError(0, { code: 'UNREACHABLE', message: t('unreachable') });
   });
-  const reply = await response.json().catch(() => null);
+  const reply = await response.text().then(parseExactly).catch(() => null);
   if (response.ok && reply) return { ...reply, status: response.status };
   throw new ApiError(response.status, reply?.error ?? { message: t('oddReply', { status: response.status }) });
 }

@@ -1,5 +1,6 @@
 // Forms, described by their fields. The API's complaint appears under the field that it names.
 import { div, fill, h, uniqueId } from '../lib/dom.js';
+import { parseExactly } from '../lib/json.js';
 import { translator } from '../lib/language.js';
 import texts from '../texts.js';
 import { whileBusy } from './button.js';
@@ -42,7 +43,7 @@ function textarea({ type, label }, value, attributes) {
   function read() {
     if (type === 'lines') return element.value.split('\n').map((line) => line.trim()).filter(Boolean);
     try {
-      return type === 'json' && element.value.trim() ? JSON.parse(element.value) : element.value;
+      return type === 'json' && element.value.trim() ? parseExactly(element.value) : element.value;
     } catch {
       throw Object.assign(new Error(t('notJson', { label })), { field: attributes.name });
     }

@@ -97,6 +97,28 @@ describe("the console's Fleet view", () => {
     await assertAccessible(page);
   });
 
+  test('a long number in a job reaches the API, and comes back, with every digit', async (t) => {
+    const page = await open(t, await fleet.tenant(), '/fleet/jobs');
+    const dialog = page.getByRole('dialog');
+    await press(page, 'Add a job');
+    await dialog.getByLabel('Type').fill('noop');
+    await dialog.locator('textarea').fill('{"chatId": 1234567890123456789}');
+    await press(dialog, 'Enqueue');
+    await page.locator('pre').getByText('"chatId": 1234567890123456789').waitFor();
+  });
+
+  test('the overview tells of an outage at Pancake, and names Redis when that is away', async (t) => {
+    const { id, api } = await Pancake.connect(await fleet.tenant(), { branches: 0 });
+    await fleet.sql(`INSERT INTO hookfleet.outages (tenant_id, connection_id, silent_since, started_at)
+      SELECT tenant_id, id, now(), now() FROM hookfleet.connections WHERE id = '${id}'`);
+    const page = await open(t, api, '/fleet');
+    await page.getByText("Pancake's webhooks have stopped").waitFor();
+    await fleet.stores.redis.stop();
+    t.after(() => fleet.stores.redis.start());
+    await page.reload();
+    await page.getByText('Redis is out of reach').waitFor();
+  });
+
   test('on a phone, in Vietnamese, it fits and writes numbers that way', async (t) => {
     await fleet.redis('EVAL', "for n = 1, 1234 do redis.call('ZADD', KEYS[1], 9e12, n) end", 1, 'hf:{default}:delayed');
     const page = await open(t, fleet.operator, '/fleet', { locale: 'vi-VN', viewport: { width: 360, height: 740 } });

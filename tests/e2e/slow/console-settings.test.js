@@ -42,6 +42,8 @@ describe('signing in to the console, and its settings', () => {
     await page.reload();
     await page.getByText('Nothing matches').waitFor();
     assert.equal(await page.getByLabel('Tenant', { exact: true }).inputValue(), second.slug);
+    await page.goto(`${fleet.url}/settings/users?tenant=misspelt`);
+    await page.getByText(`This key opens no tenant “misspelt”. This is “${second.slug}”.`).waitFor();
   });
 
   test('an admin adds a user, is told which field is wrong, and gives them a key that works', async (t) => {

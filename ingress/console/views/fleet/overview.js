@@ -1,6 +1,6 @@
 import {
-  api, badge, button, clipped, code, control, div, duration, fill, h, link, load, number, query, refresh, section, setQuery, span,
-  stat, table, translator, withQuery,
+  api, badge, button, clipped, code, control, div, duration, fill, h, link, load, number, query, refresh, section, session, setQuery,
+  span, stat, table, translator, withQuery,
 } from '../../parts/index.js';
 import { historyCharts, lastMinute, sum } from './history.js';
 import { LATE_SECONDS, depthOf, problems, resumeButton } from './problems.js';
@@ -27,13 +27,19 @@ function stateReader() {
   const get = (path) => api.get(path, {}, { retry: false });
 
   return async () => {
+    const ready = fetch('/readyz').then(async (reply) => (await reply.json()).data).catch(() => ({}));
     const [queues, workers, lanes, scheduler, history, readiness] = await Promise.all([
       ...['/queues', '/workers', '/fleet/lanes', '/fleet/scheduler'].map(get),
       keep(`/fleet/history?minutes=${minutes()}`, Math.floor(Date.now() / 5000)),
-      fetch('/readyz').then(async (reply) => (await reply.json()).data).catch(() => ({})),
-    ]);
+      ready,
+    ]).catch(async (error) => {
+      throw (await ready).redis === false ? new Error(t('noRedis')) : error;
+    });
+    const outages = session.slug && readiness.postgres
+      ? await keep('/outages?isOngoing=true', Math.floor(Date.now() / 30_000)).catch(() => [])
+      : [];
     const dead = await keep('/fleet/dlq/groups', [queues.map((/** @type {Data} */ queue) => queue.dead), Math.floor(Date.now() / 60_000)]);
-    return { queues, workers, lanes, scheduler, history, readiness, dead };
+    return { queues, workers, lanes, scheduler, history, readiness, dead, outages };
   };
 }
 

@@ -1,5 +1,5 @@
 // What is wrong with the fleet, worst first, each beside its mend.
-import { api, banner, button, code, div, duration, h, translator, withQuery } from '../../parts/index.js';
+import { api, banner, button, code, div, duration, h, session, translator, withQuery } from '../../parts/index.js';
 import { groupAddress, replayGroup } from './dead.js';
 import texts from './texts.js';
 
@@ -53,6 +53,9 @@ export function problems(state) {
     state.workers.length === 0 && banner('bad', saying(t('noWorker'), t('startOne'), ' ', code('hookfleet worker'))),
     !state.scheduler.isActive && state.readiness.postgres && banner('warn', saying(t('noScheduler'), t('startOne'), ' ', code('hookfleet scheduler'))),
     ...state.queues.map((/** @type {Data} */ queue) => queueProblem(queue, state)),
+    ...state.outages.map((/** @type {Data} */ { connectionId }) => banner('bad',
+      saying(t('pancakeSilent', { tenant: session.slug })),
+      linkButton(withQuery('/pancake/health', { connection: connectionId }), t('inspect')))),
     ...deadProblems(state.dead),
   ].filter(Boolean);
   return div('stack close', found.length ? found : banner('good', saying(t('allWell'), t('allWellMeans'))));

@@ -9,6 +9,8 @@ export default {
 
   allWell: ['All is well.', 'Mọi thứ đều ổn.'],
   allWellMeans: ['No queue is paused or behind, and no job is dead.', 'Không hàng đợi nào tạm dừng hay bị chậm, và không có tác vụ lỗi.'],
+  noRedis: ['Redis is out of reach. Webhooks wait in Postgres until it is back. To find the cause, run hookfleet doctor.', 'Không kết nối được Redis. Webhook chờ trong Postgres đến khi có lại kết nối. Để tìm nguyên nhân, hãy chạy hookfleet doctor.'],
+  pancakeSilent: ["Pancake's webhooks have stopped for {tenant}.", 'Webhook của Pancake đã ngừng đến với {tenant}.'],
   noPostgres: ['Postgres is out of reach.', 'Không kết nối được Postgres.'],
   noPostgresMeans: ['Webhooks wait in Redis until it is back. To find the cause, run', 'Webhook chờ trong Redis đến khi có lại kết nối. Để tìm nguyên nhân, hãy chạy'],
   noWorker: ['No worker is running.', 'Không có worker nào đang chạy.'],

@@ -114,7 +114,7 @@ function detailsOf(connection, { nangoProviderKey }) {
     [t('models'), nangoProviderKey && (models.length ? [models, link(`/integrations/entities?connectionId=${connection.id}`, t('seeEntities'))] : t('noModels'))],
     [t('lastSync'), canSync(connection) ? (lastSyncOf(connection) ?? t('never')) : null],
     [t('created'), ago(connection.createdAt)],
-  ]), connection.integration === 'pancake' && link('/pancake', t('moreInPancake')));
+  ]), connection.integration === 'pancake' && link(`/pancake?connection=${connection.id}`, t('moreInPancake')));
 }
 
 /** @param {Data[]} rejected */

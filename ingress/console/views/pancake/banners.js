@@ -40,7 +40,7 @@ export function banners(id) {
     connection.status === 'PAUSED' && banner('warn', t('isPaused'), button(t('resume'), () => api.patch(path, { status: 'CONNECTED' }))),
     !connection.webhookEnabled && banner('warn', t('webhookOff'), button(t('turnOn'), () => api.patch(path, { webhookEnabled: true }))),
     connection.status === 'ERROR' && banner('bad', errorText(connection)),
-    connection.status === 'SYNC_FAILED' && banner('bad', [t('syncFailed'), ' ', connection.statusReason ?? connection.lastSyncResult?.message]),
+    connection.status === 'SYNC_FAILED' && banner('bad', [t('syncFailed'), ' ', connection.statusReason ?? connection.lastSyncResult?.error]),
     waitBanner(health),
     health.outageState === 'outage_started' && banner('bad', t(connection.secrets.apiKey ? 'outagePolling' : 'outageNoKey')),
     dead.length > 0 && banner('bad', t('hasDead'), linkButton('/pancake/audit?status=dead_letter', t('seeThem'))),

@@ -68,8 +68,8 @@ const backfill = (path) => form({
 });
 
 /** @param {Data} result */
-function reconciliationEnd({ status, issuesProcessed, message, jobId }) {
-  if (status === 'error') throw new Error(message);
+function reconciliationEnd({ status, issuesProcessed, error, jobId }) {
+  if (status === 'error') throw new Error(error);
   return jobId ? t('noAnswerYet') : t('recordsFound', { count: issuesProcessed });
 }
 
