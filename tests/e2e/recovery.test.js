@@ -25,6 +25,13 @@ describe('recovery of leads', { concurrency: 4 }, () => {
     return { api, double, pancake, path, own, backfill, watch };
   }
 
+  it('takes no test event for a sign of Pancake', async (t) => {
+    const { pancake, own, watch } = await connect(t);
+    await pancake.event(lead(1, { is_test: true }));
+    await ageEvents(fleet, own, '10 minutes');
+    assert.equal(await watch(), 'healthy');
+  });
+
   it('gives each lead one ticket through a whole outage', async (t) => {
     const { api, double, pancake, path, own, watch } = await connect(t);
     assert.equal(await watch(), 'healthy', 'a connection that never had a webhook');

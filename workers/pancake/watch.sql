@@ -3,7 +3,7 @@
 -- last webhook, and of those none from over an hour before the last look, or over a day ago.
 UPDATE hookfleet.pancake_states AS state SET checked_at = now(), last_webhook_at = coalesce((
     SELECT received_at FROM hookfleet.events
-    WHERE tenant_id = :tenant_id AND connection_id = :id AND job_type = 'pancake.lead'
+    WHERE tenant_id = :tenant_id AND connection_id = :id AND job_type = 'pancake.lead' AND NOT is_test
         AND id >= hookfleet.first_id_at(greatest(state.last_webhook_at - interval '1 s',
             state.checked_at - interval '1 hour', now() - interval '1 day'))
     ORDER BY id DESC LIMIT 1), last_webhook_at)
@@ -12,7 +12,7 @@ WHERE connection_id = :id
 -- name: end_outage
 UPDATE hookfleet.outages AS outage SET next_poll_at = NULL, ended_at = greatest(started_at, coalesce((
     SELECT received_at FROM hookfleet.events
-    WHERE tenant_id = :tenant_id AND connection_id = :id AND job_type = 'pancake.lead'
+    WHERE tenant_id = :tenant_id AND connection_id = :id AND job_type = 'pancake.lead' AND NOT is_test
         AND id >= hookfleet.first_id_at(outage.silent_since) AND received_at > outage.silent_since
     ORDER BY id LIMIT 1), last_webhook_at))
 FROM hookfleet.pancake_states AS state
