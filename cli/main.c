@@ -1,5 +1,6 @@
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "cli/commands.h"
 #include "common/base/version.h"
@@ -22,11 +23,8 @@ static void print_help(FILE *out)
     }
 }
 
-int main(int argc, char **argv)
+static int dispatch(int argc, char **argv)
 {
-    /* A peer that hangs up is an error to handle, not a reason to die. */
-    signal(SIGPIPE, SIG_IGN);
-
     if (argc < 2) {
         print_help(stderr);
         return EXIT_USAGE;
@@ -46,4 +44,22 @@ int main(int argc, char **argv)
 
     fprintf(stderr, "hookfleet: unknown command \"%s\" (see `hookfleet --help`)\n", name);
     return EXIT_USAGE;
+}
+
+/* A file may have filled its disk. A pipe's reader, such as `head`, is free to leave early. */
+static bool has_lost_output(void)
+{
+    return (fflush(stdout) != 0 || ferror(stdout)) && lseek(STDOUT_FILENO, 0, SEEK_CUR) >= 0;
+}
+
+int main(int argc, char **argv)
+{
+    /* A peer that hangs up is an error to handle, not a reason to die. */
+    signal(SIGPIPE, SIG_IGN);
+
+    int status = dispatch(argc, argv);
+    if (status != EXIT_SUCCESS || !has_lost_output())
+        return status;
+    fputs("hookfleet: the output could not be written\n", stderr);
+    return EXIT_FAILURE;
 }

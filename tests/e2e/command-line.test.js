@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
 
-import { fleetForSuite } from './support/index.js';
+import { BINARY, fleetForSuite, run } from './support/index.js';
 
 const BAD_SETTINGS = {
   DATABASE_URL: 'postgres://user:hunter2@[broken',
@@ -41,6 +41,11 @@ describe('the command line', () => {
     const { code, stdout } = await fleet.cli(['--version']);
     assert.equal(code, 0);
     assert.match(stdout, /^hookfleet \d+\.\d+\.\d+\n$/);
+  });
+
+  test('output that cannot be written is a failure', async () => {
+    const { code, stderr } = await run(['sh', '-c', '"$0" --version >/dev/full', BINARY]);
+    assert.deepEqual([code, stderr], [1, 'hookfleet: the output could not be written\n']);
   });
 
   test('every command has --help, even with bad settings, and refuses an unknown option', async () => {
