@@ -3,7 +3,7 @@ import { describe, test } from 'node:test';
 
 import { assertAccessible, consoleForSuite, press, visit } from '../support/browser.js';
 import { deadJob, defineFrail, mend } from '../support/dead.js';
-import { until } from '../support/index.js';
+import { Pancake, until } from '../support/index.js';
 
 describe("the console's Fleet view", () => {
   const { fleet, open } = consoleForSuite({ roles: ['ingress', 'worker', 'scheduler'] });
