@@ -36,6 +36,18 @@ describe('deliveries', { concurrency: 4 }, () => {
     assert.deepEqual(await stranger.api.get('/deliveries'), []);
   });
 
+  it('keeps a second copy of a delivery that has failed waiting until the next attempt is due', async (t) => {
+    const { api, receiver, newest } = await subscriber(t, fleet, () => ({ status: 400, headers: { 'retry-after': 3600 } }), { topics: ['ticket.assigned'] });
+    await (await Pancake.connect(api)).event(lead(1));
+    const { id } = await newest('queued');
+    const copies = async () => (await fleet.redis('ZRANGE', 'hf:{deliveries}:delayed', '0', '-1')).split('\n').filter((job) => job.includes(id));
+    const first = JSON.parse(await until('the retry', async () => (await copies())[0]));
+    const stale = { ...first, failures: undefined, dueUs: undefined, createdUs: first.createdUs + 1 };
+    await fleet.sql(`INSERT INTO hookfleet.outbox (tenant, queue, job) VALUES ('${api.slug}', 'deliveries', '${JSON.stringify(stale)}')`);
+    await until('both to wait', async () => (await copies()).length === 2);
+    assert.deepEqual([receiver.requests.length, (await api.get(`/deliveries/${id}`)).attempts], [1, 1]);
+  });
+
   it('tells of an unassigned ticket, and once of its reassignment', async (t) => {
     const { api, receiver } = await subscriber(t, fleet, undefined, { topics: ['ticket.*'] });
     const { ticketId } = await (await Pancake.connect(api, { branches: 0 })).event(lead(1));

@@ -7,6 +7,7 @@
 #include "workers/deliveries/delivery.sql.h"
 #include "workers/deliveries/endpoint.h"
 #include "workers/deliveries/schedule.h"
+#include "workers/jobs/ledger.h"
 #include "workers/loop/verdict.h"
 
 #define LONGEST_ERROR (2 * KIB)
@@ -31,18 +32,10 @@ static const struct db_result *read_rows(struct batch *batch)
 
 static void compare_with_row(struct job *job, struct db_row row)
 {
-    const char *state = db_text(row, "state");
-    bool is_current = db_integer(row, "replay") == job->replay;
-    if (!state) {
+    if (db_text(row, "state"))
+        ledger_judge(job, row);
+    else
         verdict_give_up(job, "its row is gone from hookfleet.deliveries");
-    } else if (is_current && text_equal(state, "queued")) {
-        job->verdict = JOB_PERFORM;
-        /* Its last worker may have died between recording a failure and telling Redis. */
-        job->failures = MAX(job->failures, (int)db_integer(row, "attempts"));
-    } else if (is_current && text_equal(state, "dead")) {
-        job->verdict = JOB_DEAD;
-        job->error = db_text(row, "error");
-    }
 }
 
 static void join_event_trace(struct arena *arena, struct job *job, struct db_row row)

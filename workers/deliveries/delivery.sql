@@ -12,6 +12,7 @@ SELECT delivery.*,
 FROM unnest(:id) WITH ORDINALITY AS wanted (id, number)
 LEFT JOIN LATERAL (
     SELECT endpoint_id, state, replay, attempts, error, body,
+        hookfleet.microseconds(next_attempt_at) AS due_us,
         substring(body FROM '"eventId":"([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})"')::uuid AS event_id
     FROM hookfleet.deliveries WHERE id = wanted.id LIMIT 1) AS delivery ON true
 ORDER BY wanted.number

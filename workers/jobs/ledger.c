@@ -47,14 +47,20 @@ static struct map *rows_by_id(struct batch *batch, const struct db_result *resul
     return map;
 }
 
-static void judge(struct job *job, struct db_row row)
+void ledger_judge(struct job *job, struct db_row row)
 {
     const char *state = db_text(row, "state");
     bool is_current = db_integer(row, "replay") == job->replay;
     if (is_current && text_equal(state, "queued")) {
         job->verdict = JOB_PERFORM;
-        /* Its last worker may have died between recording a failure and telling Redis. */
-        job->failures = MAX(job->failures, (int)db_integer(row, "attempts"));
+        /* Another copy has failed since, or its last worker died before telling Redis so. */
+        int attempts = (int)db_integer(row, "attempts");
+        if (attempts > job->failures && db_integer(row, "due_us") > clock_now_us()) {
+            job->verdict = JOB_SNOOZE;
+            job->error = db_text(row, "error");
+            job->due_us = db_integer(row, "due_us");
+        }
+        job->failures = MAX(job->failures, attempts);
     } else if (is_current && text_equal(state, "dead")) {
         job->verdict = JOB_DEAD;
         job->error = db_text(row, "error");
@@ -81,7 +87,7 @@ static void judge_all(struct batch *batch, const char *read_sql)
             verdict_give_up(job,
                             arena_format(batch->arena, "there is no tenant \"%s\"", job->tenant));
         else if (!map_get(claimed, BYTES_IN(job->id)))
-            judge(job, *row);
+            ledger_judge(job, *row);
         if (job->verdict == JOB_PERFORM)
             map_put(claimed, BYTES_IN(job->id), job);
     }

@@ -13,7 +13,10 @@ void ledger_claim(struct batch *batch);
  */
 void ledger_consult(struct batch *batch);
 
-/* The part of the batch that either of those gave JOB_PERFORM. */
+/* What those do with each row, which has `state`, `replay`, `attempts`, `error` and `due_us`. */
+void ledger_judge(struct job *job, struct db_row row);
+
+/* The part of the batch that was given JOB_PERFORM. */
 struct batch ledger_claimed(const struct batch *batch);
 
 /* A `run` for a type that has a `perform`: ledger_claim(), and notes that the jobs have started. */

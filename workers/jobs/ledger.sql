@@ -9,10 +9,12 @@ ORDER BY job.id
 ON CONFLICT (id) DO NOTHING
 
 -- name: read_jobs
-SELECT id, state, replay, attempts, error FROM hookfleet.jobs WHERE id = ANY (:id)
+SELECT id, state, replay, attempts, error, hookfleet.microseconds(run_at) AS due_us
+FROM hookfleet.jobs WHERE id = ANY (:id)
 
 -- name: lock_jobs
-SELECT id, state, replay, attempts, error FROM hookfleet.jobs WHERE id = ANY (:id)
+SELECT id, state, replay, attempts, error, hookfleet.microseconds(run_at) AS due_us
+FROM hookfleet.jobs WHERE id = ANY (:id)
 ORDER BY id FOR NO KEY UPDATE
 
 -- name: note_jobs_started
