@@ -223,6 +223,10 @@ static const struct setting table[] = {
      .help = "The most jobs that a worker takes from a queue at once",
      .fallback = "1000",
      INTEGER(batch_size, 1, 1000)},
+    {.name = "HOOKFLEET_WORKER_CONNECTIONS",
+     .help = "A worker's connections to Postgres; all but one may run sql.NAME jobs",
+     .fallback = "4", /* twenty workers and two ingresses fit a default Postgres */
+     INTEGER(worker_connections, 2, 100)},
     {.name = "HOOKFLEET_RUNNERS",
      .help = "The folder of NAME.json files, each the command behind run.NAME",
      .read = read_folder,

@@ -28,7 +28,7 @@ struct settings {
     int max_connections;
     int api_wait_ms;
 
-    int batch_size;
+    int batch_size, worker_connections;
     const char *runners, *private_folder; /* absolute, with no links */
     int commands;
     int drain_ms;

@@ -32,6 +32,7 @@ static const struct job_type job_types[] = {
     {.name = "noop"},
     {.name = "sql.",
      .run = sql_jobs_run,
+     .may_be_slow = true,
      .most_at_once = SQL_JOBS_AT_ONCE,
      .record = ledger_record},
     {.name = "http",

@@ -14,7 +14,6 @@
 #include "workers/loop/consumer.h"
 
 enum {
-    POOL_SIZE = 4, /* twenty workers and two ingresses fit a default Postgres */
     LONGEST_ROUND_MS = 1000,
 };
 
@@ -55,9 +54,10 @@ bool worker_run(const char *const *queues, struct error *error)
     struct arena arena = {0};
     struct worker worker = {
         .name = make_name(&arena),
-        .pool = db_pool_new(settings.database_url, POOL_SIZE),
+        .pool = db_pool_new(settings.database_url, (size_t)settings.worker_connections),
         .suspect_lock = PTHREAD_MUTEX_INITIALIZER,
     };
+    sem_init(&worker.slow_turns, 0, (unsigned)settings.worker_connections - 1);
     log_info("started", "worker", worker.name, "version", hookfleet_version);
 
     struct redis *redis = redis_new(&settings.redis);

@@ -54,7 +54,7 @@ struct db_transaction *db_begin_within(struct db_pool *pool, struct arena *arena
 
 /*
  * Sends a new limit for the statements that follow. Under one that is longer than the usual, a slow
- * statement gives up its place in the pool, and is checked on over another connection.
+ * statement is checked on over another of the pool's connections, so one must be left free.
  */
 void db_limit_statements(struct db_transaction *transaction, int timeout_ms);
 

@@ -146,8 +146,3 @@ void db_pool_return(struct db_pool *pool, PGconn *connection, bool reusable)
     pthread_cond_broadcast(&pool->returned);
     pthread_mutex_unlock(&pool->lock);
 }
-
-void db_pool_disown(struct db_pool *pool)
-{
-    db_pool_return(pool, NULL, false);
-}

@@ -11,9 +11,6 @@ PGconn *db_pool_take(struct db_pool *pool, struct error *error);
 /* Gives a connection back. One that is not `reusable` is closed. */
 void db_pool_return(struct db_pool *pool, PGconn *connection, bool reusable);
 
-/* Frees the place of a connection that is lent. Its holder is to close it, not give it back. */
-void db_pool_disown(struct db_pool *pool);
-
 /*
  * Has every pool drop its idle connections before it next lends one. After a failover they lead to
  * the same silent server, and each would cost its next user a timeout.

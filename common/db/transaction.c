@@ -15,9 +15,6 @@
 /* However short the lease, a live process needs time to think between two statements. */
 #define SHORTEST_IDLE_TIMEOUT_MS 2000
 
-/* How long a long statement may keep others from its place in the pool. */
-#define LONGEST_LOAN_MS 500
-
 struct awaited {
     struct db_result result;
     struct awaited *next;
@@ -28,8 +25,7 @@ struct db_session {
     PGconn *connection; /* NULL once the transaction has ended */
     bool broken;        /* in no state to be used again */
     bool has_copied;
-    bool is_long;     /* it may run for longer than the usual timeout */
-    bool is_disowned; /* by the pool */
+    bool is_long; /* it may run for longer than the usual timeout */
     int timeout_ms;
     size_t transferred;
     struct awaited *first, **end; /* sent, and not yet answered */
@@ -117,11 +113,6 @@ static bool hear_from_server(struct db_session *session, struct pollfd *watched)
     int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;
     if (!session->is_long || !session->backend || silence_ms < 0)
         return poll(watched, 1, silence_ms) != 0;
-    if (poll(watched, 1, LONGEST_LOAN_MS) != 0)
-        return true;
-    if (!session->is_disowned)
-        db_pool_disown(session->pool);
-    session->is_disowned = true;
 
     /* An answer may be on its way when the work is seen to have stopped, so one more wait follows.
      */
@@ -290,14 +281,6 @@ void db_copy_end(struct db_transaction *transaction)
     return_to_pipeline(transaction);
 }
 
-static void give_back(struct db_session *session, bool is_reusable)
-{
-    if (session->is_disowned)
-        PQfinish(session->connection);
-    else
-        db_pool_return(session->pool, session->connection, is_reusable);
-}
-
 void db_rollback(struct db_transaction *transaction)
 {
     struct db_session *session = transaction->session;
@@ -309,7 +292,8 @@ void db_rollback(struct db_transaction *transaction)
         send_statement(transaction, &(struct db_statement){.sql = "ROLLBACK"});
         db_wait(transaction);
     }
-    give_back(session, !session->broken && session->transferred < LARGE_TRANSFER);
+    db_pool_return(session->pool, session->connection,
+                   !session->broken && session->transferred < LARGE_TRANSFER);
     session->connection = NULL;
     session->broken = true;
 }
@@ -327,7 +311,7 @@ static void release_transaction(void *transaction)
 {
     struct db_transaction *abandoned = transaction;
     if (abandoned->session->connection)
-        give_back(abandoned->session, false);
+        db_pool_return(abandoned->session->pool, abandoned->session->connection, false);
 }
 
 /*

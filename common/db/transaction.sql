@@ -15,7 +15,8 @@ SELECT (extract(epoch FROM clock_timestamp()) * 1000000)::bigint AS now_us, pg_b
 SELECT set_config('statement_timeout', :statement_ms, true)
 
 -- name: find_busy_backend
-SELECT FROM pg_stat_activity WHERE pid = :backend AND pid <> pg_backend_pid() AND state NOT LIKE 'idle%'
+SELECT FROM pg_stat_activity WHERE pid = :backend AND pid <> pg_backend_pid()
+    AND (state LIKE 'idle%') IS NOT TRUE -- it is hidden from a session that has switched roles
 
 -- name: keep_freed_memory
 -- Once glibc has freed a block this large, it keeps twice as much for reuse. Otherwise the server

@@ -1,6 +1,8 @@
 /* What the threads of a worker share, and one thread's hold on one queue. */
 #pragma once
 
+#include <semaphore.h>
+
 #include "common/base/thread.h"
 #include "common/db/db.h"
 #include "common/queue/take.h"
@@ -8,6 +10,7 @@
 struct worker {
     const char *name;
     struct db_pool *pool;
+    sem_t slow_turns;                   /* how many more of its connections may be held for long */
     pthread_mutex_t suspect_lock;       /* held while a repeat suspect runs */
     struct consumer *_Atomic consumers; /* one for each queue; only ever added to, at the front */
 };

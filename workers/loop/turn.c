@@ -123,6 +123,21 @@ static void run_group(struct turn *turn, struct arena *arena, struct group group
     turn->cut_off = run.cut_off;
 }
 
+/* Without a connection to spare they are put back, and soon go to whichever worker has one. */
+static void run_slow_group(struct turn *turn, struct arena *arena, struct group group)
+{
+    sem_t *turns = &turn->shift->worker->slow_turns;
+    int64_t until_ms = clock_monotonic_ms() + TURN_MS / 10;
+    struct timespec until = {until_ms / 1000, until_ms % 1000 * 1000 * 1000};
+    if (sem_clockwait(turns, CLOCK_MONOTONIC, &until) == 0) {
+        run_group(turn, arena, group);
+        sem_post(turns);
+        return;
+    }
+    for (size_t i = group.jobs.count; i-- > 0;)
+        put_back(turn, group.jobs.items[i]);
+}
+
 void turn_run(struct turn *turn)
 {
     int64_t deadline_ms = clock_monotonic_ms() + TURN_MS;
@@ -131,7 +146,9 @@ void turn_run(struct turn *turn)
            clock_monotonic_ms() <= deadline_ms) {
         struct arena arena = {0};
         struct group group = next_group(turn, &arena);
-        if (group.jobs.count)
+        if (group.jobs.count && group.type->may_be_slow)
+            run_slow_group(turn, &arena, group);
+        else if (group.jobs.count)
             run_group(turn, &arena, group);
         else
             errands_await_return(turn->errands, TURN_MS / 10);

@@ -29,13 +29,25 @@ async function open(t, options) {
 }
 
 describe('a long function', { concurrency: 2 }, () => {
-  it('on each of many queues leaves the worker its connections for webhooks', async (t) => {
+  it('on each of many queues leaves a worker one connection for webhooks, and the rest to another', async (t) => {
     const { fleet, api, asleep } = await open(t);
     const worker = await fleet.start('worker');
     await api.post('/jobs/batch', { jobs: range(6).map((n) => ({ type: 'sql.sleep', queue: `slow-${n}` })) });
-    await asleep(6);
+    await asleep(3);
     assert.equal((await (await Pancake.connect(api)).event(lead(1))).status, 'processed');
-    await worker.kill();
+    assert.equal(await fleet.count(SLEEPING), 3);
+    const helper = await fleet.start('worker');
+    await asleep(6);
+    await Promise.all([worker.kill(), helper.kill()]);
+  });
+
+  it('is left to run although Postgres hides its state from the role that the worker switches to', async (t) => {
+    const { fleet, api, succeeds } = await open(t, { settings: { HOOKFLEET_STORE_TIMEOUT_MS: 1000 } });
+    await fleet.sql(`CREATE ROLE owner; CREATE ROLE login LOGIN PASSWORD 'sample' IN ROLE owner; ALTER ROLE login SET role = owner;
+      ALTER ROLE owner BYPASSRLS; GRANT pg_read_all_data, pg_write_all_data TO owner; GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA hookfleet TO owner;
+      CREATE FUNCTION hookfleet_jobs.nap(tenant text, args jsonb) RETURNS bigint LANGUAGE sql AS $$ SELECT nextval('public.calls') FROM pg_sleep(4) $$`);
+    await fleet.start('worker', { DATABASE_URL: String(Object.assign(new URL(fleet.settings.DATABASE_URL), { username: 'login', password: 'sample' })) });
+    await succeeds(await api.post('/jobs', { type: 'sql.nap', maxAttempts: 1 }));
   });
 
   it("of a killed worker holds up none of that worker's other queues", async (t) => {
