@@ -54,7 +54,8 @@ static bool call(struct batch *batch, struct job *job)
 static void claim_suspect(struct batch *batch)
 {
     db_send(batch->transaction, sql_end_earlier_run,
-            DB_ARGUMENTS({"id", uuid_text(batch->jobs[0]->id).text}));
+            DB_ARGUMENTS({"id", uuid_text(batch->jobs[0]->id).text},
+                         {"taken_at", clock_text(batch->jobs[0]->taken_us).text}));
     db_send(batch->transaction, sql_wait_briefly, NULL);
     ledger_claim(batch);
     db_restore_settings(batch->transaction);

@@ -3,6 +3,7 @@
 SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 WHERE datname = current_database() AND usename = session_user
     AND application_name LIKE 'hookfleet job %'
+    AND xact_start < :taken_at -- or it is we who froze, and that is our heir
     AND (application_name = 'hookfleet job ' || :id::text
         OR backend_xid = (SELECT xmax FROM hookfleet.jobs WHERE id = :id::uuid))
 

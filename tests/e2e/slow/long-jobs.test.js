@@ -72,6 +72,26 @@ describe('a long function', { concurrency: 2 }, () => {
     await succeeds(job, { seconds: 60 });
   });
 
+  it('is not ended by the worker that froze with it and has woken', async (t) => {
+    const { fleet, api, asleep } = await open(t);
+    const sleeperOf = () => fleet.sql(`SELECT pid FROM ${SLEEPING}`);
+    await api.post('/jobs', { type: 'sql.sleep' });
+    const first = await fleet.start('worker');
+    await asleep();
+    await first.kill();
+    await asleep(0);
+    const second = await fleet.start('worker');
+    await asleep();
+    const frozen = await sleeperOf();
+    second.freeze();
+    const heir = await fleet.start('worker');
+    const running = await until("the heir's call", async () => /^\d+$/.exec(await sleeperOf())?.find((pid) => pid !== frozen));
+    second.thaw();
+    await until('it to give way', () => second.output.includes('lock timeout'));
+    assert.equal(await sleeperOf(), running);
+    await Promise.all([second.kill(), heir.kill()]);
+  });
+
   it('of a frozen worker does not keep the quick jobs of its batch waiting', async (t) => {
     const { fleet, api, asleep, succeeds } = await open(t, { settings: { HOOKFLEET_STATEMENT_TIMEOUT_MS: 600_000 } });
     const jobs = await api.post('/jobs/batch', { jobs: [{ type: 'sql.note' }, { type: 'sql.note' }, { type: 'sql.sleep_once' }] });
