@@ -170,6 +170,12 @@ void client_refuse(struct client *client, int status)
 
 static void take_input(struct client *client, struct bytes input)
 {
+    /* Some clients end a body with a line break, which does not begin another request. */
+    while (client->state == CLIENT_IDLE && input.size &&
+           (*input.data == '\r' || *input.data == '\n'))
+        input = (struct bytes){input.data + 1, input.size - 1};
+    if (input.size == 0)
+        return;
     if (client->state == CLIENT_IDLE) {
         request_begin(client);
         enter(client, CLIENT_SENDING, settings.request_timeout_ms);

@@ -136,6 +136,17 @@ describe('an ingress under pressure', () => {
     await until('the silent client to be dropped', () => silent.destroyed);
   });
 
+  it('takes a line break after a body for no new request', async (t) => {
+    const fleet = await fleetForTest(t, { roles: ['ingress'], settings: { HOOKFLEET_REQUEST_TIMEOUT_MS: 1000 } });
+    const socket = await dial(t, fleet.port, `${post('/nowhere', {})}\r\n`);
+    await firstStatus(socket);
+    const silent = await dial(t, fleet.port);
+    await until("a request's time to pass", () => silent.destroyed);
+    socket.write(post('/nowhere', {}));
+    await until('the second response', () => statusesOf(socket).length === 2);
+    assert.deepEqual(statusesOf(socket), [404, 404]);
+  });
+
   it('makes room for new clients by dropping the longest silent', async (t) => {
     const fleet = await fleetForTest(t, { settings: { HOOKFLEET_MAX_CONNECTIONS: 500 } });
     const pancake = await Pancake.connect(await fleet.tenant());
