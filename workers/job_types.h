@@ -39,7 +39,7 @@ struct job_type {
      */
     void (*run)(struct batch *batch);
     size_t most_at_once; /* in one batch; 0 for as many as were taken */
-    bool may_be_slow;    /* so it never gets the worker's last connection */
+    bool may_be_slow;    /* so it never gets the last connection, as db_limit_statements() asks */
     bool only_with_row;  /* this entry is for jobs that have a row; a later one takes the rest */
 
     /*

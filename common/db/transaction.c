@@ -114,8 +114,7 @@ static bool hear_from_server(struct db_session *session, struct pollfd *watched)
     if (!session->is_long || !session->backend || silence_ms < 0)
         return poll(watched, 1, silence_ms) != 0;
 
-    /* An answer may be on its way when the work is seen to have stopped, so one more wait follows.
-     */
+    /* An answer may be on its way when the work has stopped, so one more wait follows. */
     int64_t deadline_ms = clock_monotonic_ms() + silence_ms;
     for (bool has_stopped = false; poll(watched, 1, settings.store_timeout_ms) == 0;
          has_stopped = has_stopped_working(session))
