@@ -37,13 +37,14 @@ describe('recovery under faults', () => {
   });
 
   it('gives up after 100,000 pages', async (t) => {
-    const connected = await connect(t, 100), { api, pancake, path } = connected;
+    const connected = await connect(t, 100), { api, pancake } = connected;
     await killHalfWay(connected);
     await fleet.sql(`UPDATE hookfleet.pancake_states SET scan = scan::jsonb || '{"pages": 99998}' WHERE connection_id = '${pancake.id}'`);
     await fleet.start('worker');
-    await until('the failure', async () => (await api.get(path)).status === 'SYNC_FAILED');
-    assert.match((await api.get(path)).statusReason, /over 100,000 pages/);
-    await api.settled(90);
+    const runs = async () => (await api.get('/audit-log', { action: 'connection.synced' })).map(({ details }) => details);
+    const failed = await until('the failure', async () => (await runs()).find(({ error }) => /over 100,000 pages/.test(error)));
+    assert.equal(failed.issuesProcessed, 90);
+    await api.settled(100); // by its next attempt
   });
 
   it('ends SYNCING although the job is lost with Redis\'s data', async (t) => {
