@@ -29,7 +29,9 @@ static void check_cell(const char *text, const char *zone)
     struct date_evidence evidence = {0};
     date_observe(&evidence, text, 1);
     struct date_verdict verdict = date_judge(&evidence);
-    HOLDS(verdict.kind != DATE_MIXED && fits[verdict.order] == any_fits);
+    HOLDS(verdict.kind != DATE_MIXED);
+    /* What can only begin with its year, as 87/3/26, may need --date-order to say so. */
+    HOLDS(fits[verdict.order] == any_fits || (!fits[DATE_DAY_FIRST] && !fits[DATE_MONTH_FIRST]));
 }
 
 FUZZ_TARGET(times)
