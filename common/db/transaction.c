@@ -106,8 +106,7 @@ static bool has_stopped_working(const struct db_session *session)
     return has_stopped;
 }
 
-/* Returns false if the server has been silent for too long, or is no longer at work on our behalf.
- */
+/* Returns false if the server has been silent for too long, or no longer works on our statement. */
 static bool hear_from_server(struct db_session *session, struct pollfd *watched)
 {
     int silence_ms = session->timeout_ms ? session->timeout_ms + settings.store_timeout_ms : -1;

@@ -9,8 +9,7 @@
  */
 void ledger_claim(struct batch *batch);
 
-/* ledger_claim() without the locks, for a type that locks and checks each row as it runs the job.
- */
+/* ledger_claim() without the locks, for a type that locks and checks each row at its turn. */
 void ledger_consult(struct batch *batch);
 
 /* What those do with each row, which has `state`, `replay`, `attempts`, `error` and `due_us`. */
